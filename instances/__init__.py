@@ -1,0 +1,1 @@
+"""The problem: instances, their true costs, fronts, files, generators and the catalogue."""

@@ -1,0 +1,78 @@
+"""The published benchmark instances, rebuilt from their generators' parameters."""
+
+import csv
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+
+from mqap.instances.errors import InputError, unknown
+from mqap.instances.generators import generate_real_like, generate_uniform
+from mqap.instances.instance import Instance
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    kind: str
+    facilities: int
+    correlations: tuple[float, ...]
+    checksum: str
+    parameters: dict[str, str]
+
+    def build(self) -> Instance:
+        row = self.parameters
+        seed = int(row["seed"])
+        if self.kind == "uniform":
+            return generate_uniform(self.facilities, self.correlations, seed=seed, name=self.name)
+        return generate_real_like(
+            self.facilities,
+            self.correlations,
+            seed=seed,
+            min_exponent=int(row["A"]),
+            max_exponent=int(row["B"]),
+            radius=int(row["M"]),
+            cluster_size=int(row["K"]),
+            cluster_radius=int(row["m"]),
+            overlap=float(row["overlap"]),
+            coupling=row["coupling"],
+            name=self.name,
+        )
+
+
+@cache
+def entries() -> tuple[Entry, ...]:
+    return tuple(
+        Entry(
+            name=row["name"],
+            kind=row["kind"],
+            facilities=int(row["n"]),
+            correlations=tuple(map(float, row["correlations"].split())),
+            checksum=row["sha256"],
+            parameters=row,
+        )
+        for row in table("instances.csv")
+    )
+
+
+def find(name: str) -> Entry | None:
+    """The entry of that name, in any letter case."""
+    return next((entry for entry in entries() if entry.name.lower() == name.lower()), None)
+
+
+def build(name: str, kind: str = "instance") -> Instance:
+    entry = find(name)
+    if entry is None:
+        message = unknown(kind, name, (entry.name for entry in entries()))
+        raise InputError(f"{message} 'mqap instances' lists the built-in ones.")
+    instance = entry.build()
+    if instance.checksum != entry.checksum:
+        raise InputError(
+            f"{entry.name} comes out differently from the published instance on this system, "
+            "whose maths library rounds differently. Give the published file instead."
+        )
+    return instance
+
+
+def table(file_name: str) -> list[dict[str, str]]:
+    text = resources.files("mqap.instances.data").joinpath(file_name).read_text(encoding="utf-8")
+    return list(csv.DictReader(text.splitlines()))

@@ -1,0 +1,136 @@
+"""Checks of the arrays and names from which an instance is made."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mqap.instances.arrays import Flags, Integers, Numbers
+from mqap.instances.errors import InputError, counted
+from mqap.instances.scaling import EXACT_LIMIT
+
+MAX_LOCATIONS = 2000
+MAX_OBJECTIVES = 10
+
+
+def check_size(locations: int, objectives: int, where: str = "") -> None:
+    """Refuse sizes beyond the limits. Call it before allocating anything of that size."""
+    if not 1 <= locations <= MAX_LOCATIONS:
+        raise InputError(
+            f"{where}mqap takes 1 to {MAX_LOCATIONS:,} facilities and locations, not {locations:,}."
+        )
+    if not 1 <= objectives <= MAX_OBJECTIVES:
+        raise InputError(f"{where}mqap takes 1 to {MAX_OBJECTIVES} objectives, not {objectives:,}.")
+
+
+def as_array(values: ArrayLike, what: str) -> Numbers:
+    """`values` as an array of real numbers, without a copy where it is one already."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "O":
+            array = array.astype(np.float64)
+    except (ValueError, TypeError, OverflowError):
+        raise InputError(f"{what}: every row must have the same count of numbers.") from None
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{what}: expected real numbers, but found {array.dtype.name} values.")
+    if np.ma.is_masked(values):
+        raise InputError(f"{what}: some entries are masked. Fill them in first.")
+    return array
+
+
+def as_tables(values: ArrayLike, what: str) -> Numbers:
+    """A read-only copy of one table or several, (tables, rows, columns); int64 if it is whole."""
+    array = as_array(values, what)
+    if array.ndim not in (2, 3):
+        raise InputError(
+            f"{what}: expected a matrix or a list of matrices, but the shape is {array.shape}."
+        )
+    check_size(max(array.shape[-2:]), len(array) if array.ndim == 3 else 1, f"{what}: ")
+    array = array.astype(np.float64, order="C")
+    usable = np.abs(array) < EXACT_LIMIT
+    if not usable.all():
+        cell = np.argwhere(~usable)[0].tolist()
+        raise InputError(
+            f"{what}{cell} is {array[tuple(cell)]}. Every entry must be a finite number below 2^53."
+        )
+    if np.array_equal(array, np.rint(array)):
+        array = array.astype(np.int64)
+    array.flags.writeable = False
+    return array if array.ndim == 3 else array[np.newaxis]
+
+
+def as_flags(values: ArrayLike, what: str, shape: tuple[int, ...]) -> Flags:
+    array = as_array(values, what)
+    if array.shape != shape or not np.isin(array, (0, 1)).all():
+        raise InputError(f"{what}: expected True or False in the shape {shape}.")
+    flags = array.astype(np.bool_)
+    flags.flags.writeable = False
+    return flags
+
+
+def as_names(
+    names: Sequence[str] | None, what: str, count: int, prefix: str = ""
+) -> tuple[str, ...]:
+    """The given names, or the prefix with numbers from 1."""
+    if names is None:
+        return tuple(f"{prefix}{number}" for number in range(1, count + 1))
+    texts = (names,) if isinstance(names, str) else tuple(str(name) for name in names)
+    if len(texts) != count:
+        raise InputError(f"{what}: expected {counted(count, 'name')}, but got {len(texts)}.")
+    check_distinct(texts, what)
+    return texts
+
+
+def check_distinct(names: Sequence[str], what: str) -> None:
+    name, uses = Counter(name.strip() for name in names).most_common(1)[0]
+    if uses > 1:
+        raise InputError(f"{what}: {name!r} stands {uses} times. Give each its own name.")
+    if not all(name.strip() for name in names):
+        raise InputError(f"{what}: a name is blank. Give each its own name.")
+
+
+def as_layouts(values: ArrayLike, facilities: int, locations: int) -> Integers:
+    """One layout or several, as int64, each giving every facility its own location."""
+    array = as_array(values, "layouts")
+    if array.ndim not in (1, 2) or array.shape[-1] != facilities:
+        raise InputError(
+            f"layouts: each needs {counted(facilities, 'location')}, one for each facility, "
+            f"but the shape is {array.shape}."
+        )
+    rows = np.atleast_2d(array)
+    valid = ((rows >= 0) & (rows < locations)).all(axis=1)
+    if rows.dtype.kind == "f":
+        valid &= (rows == np.rint(rows)).all(axis=1)
+    ordered = np.sort(rows, axis=1)
+    valid &= (ordered[:, 1:] != ordered[:, :-1]).all(axis=1)
+    if not valid.all():
+        raise InputError(
+            f"layouts[{np.argmin(valid)}] must give each facility its own location, "
+            f"a whole number from 0 to {locations - 1}."
+        )
+    return array.astype(np.int64, copy=False)
+
+
+def check_placeable(allowed: Flags, facilities: Sequence[str]) -> None:
+    """Refuse rules that no layout can keep, naming facilities that compete for too few places."""
+    if allowed.all():
+        return
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    holder = maximum_bipartite_matching(csr_array(allowed), perm_type="row")
+    homeless = np.setdiff1d(np.arange(len(allowed)), holder)
+    if not homeless.size:
+        return
+    rivals = homeless[:1]
+    while True:
+        places = allowed[rivals].any(axis=0)
+        widened = np.union1d(rivals, holder[places])
+        if len(widened) == len(rivals):
+            break
+        rivals = widened
+    raise InputError(
+        f"allowed: no layout keeps the rules. {', '.join(facilities[a] for a in rivals)} may use "
+        f"only {counted(int(places.sum()), 'location')} in all. Allow more."
+    )

@@ -1,0 +1,31 @@
+"""The errors that users see."""
+
+import difflib
+from collections.abc import Iterable
+
+_LISTED_CHOICES = 12
+
+
+class InputError(ValueError):
+    """Bad input. The message says where it is, what is wrong and what to do."""
+
+
+class RunError(RuntimeError):
+    """The run failed after it had started."""
+
+
+def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
+    """The message for a name that is not among `choices`, with the nearest one."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(name.lower(), by_lower_case, n=1)
+    message = f"unknown {kind} {name!r}."
+    if nearest:
+        message += f" Did you mean {by_lower_case[nearest[0]]!r}?"
+    if 0 < len(by_lower_case) <= _LISTED_CHOICES:
+        message += f" Choose from: {', '.join(by_lower_case.values())}."
+    return message
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """`1 row`, `2 rows`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,20 @@
+"""An instance from whatever names it."""
+
+import os
+from pathlib import Path
+
+from mqap.instances import catalogue, knowles_corne, stored
+from mqap.instances.instance import Instance
+
+
+def load(source: str | os.PathLike[str]) -> Instance:
+    """The instance in a file, or the built-in one of that name in any letter case.
+
+    The file is in the Knowles-Corne format, or is the `instance.npz` of a run folder.
+    """
+    text = os.fspath(source)
+    path = Path(text)
+    # os.path.isfile, unlike Path.is_file, answers False for a name that is too long.
+    if not os.path.isfile(text) and (catalogue.find(text) or not os.path.dirname(text)):  # noqa: PTH113, PTH120
+        return catalogue.build(text, "file or instance")
+    return stored.read(path) if path.suffix.lower() == ".npz" else knowles_corne.read(path)

@@ -1,0 +1,74 @@
+"""Turns one objective's numbers into whole ones, so that equal costs compare equal."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mqap.instances.arrays import Floats, Numbers
+
+# Whole numbers below this are exact as doubles, in which fronts are compared and scored.
+EXACT_LIMIT = 2**53
+_MOST_DECIMALS = 11  # two factors then need at most 10**22, the last exact power of ten
+_ROUNDED_BITS = 51
+
+
+class Objective(NamedTuple):
+    """One objective's tables. Its cost from them is `scale` times the user's."""
+
+    flow: Floats
+    distance: Floats
+    linear: Floats
+    scale: float = 1.0
+
+    @classmethod
+    def of(cls, flow: Numbers, distance: Numbers, linear: Numbers) -> "Objective":
+        if not (flow.any() and distance.any()):
+            flow, distance = np.zeros_like(flow), np.zeros_like(distance)
+        return cls(flow.astype(np.float64), distance.astype(np.float64), linear.astype(np.float64))
+
+    def bound(self) -> float:
+        """No cost, and no partial sum of one, is larger than this in size."""
+        flows = np.sort(np.abs(self.flow), axis=None)[::-1]
+        distances = np.sort(np.abs(self.distance), axis=None)[::-1][: flows.size]
+        return float((flows * distances).sum() + np.abs(self.linear).max(axis=1).sum())
+
+    def scaled_exactly(self) -> "Objective | None":
+        """The tables times powers of ten, if those make them whole and keep costs exact."""
+        flow, distance, linear = map(_decimals, (self.flow, self.distance, self.linear))
+        if flow is None or distance is None or linear is None:
+            return None
+        total = max(flow + distance, linear)
+        scaled = self._times(10.0 ** (total - distance), 10.0**distance)
+        return scaled if scaled.bound() < EXACT_LIMIT else None
+
+    def scaled_roughly(self) -> "Objective":
+        """The tables times powers of two and rounded, as finely as exact sums allow."""
+        # The distance's scale depends on it alone, so that objectives can go on sharing it.
+        distance_bits = (_ROUNDED_BITS - math.log2(self.flow.size)) / 2
+        distance_scale = _power_of_two(distance_bits, float(np.abs(self.distance).max()))
+        return self._times(
+            _power_of_two(_ROUNDED_BITS, self.bound()) / distance_scale, distance_scale
+        )
+
+    def _times(self, flow_scale: float, distance_scale: float) -> "Objective":
+        scale = flow_scale * distance_scale
+        return Objective(
+            np.rint(self.flow * flow_scale),
+            np.rint(self.distance * distance_scale),
+            np.rint(self.linear * scale),
+            scale,
+        )
+
+
+def _decimals(table: Floats) -> int | None:
+    """The fewest decimal places that write every entry exactly."""
+    for places in range(_MOST_DECIMALS + 1):
+        if np.array_equal(np.rint(table * 10.0**places) / 10.0**places, table):
+            return places
+    return None
+
+
+def _power_of_two(bits: float, largest: float) -> float:
+    """The largest power of two that keeps `largest` within `bits` bits."""
+    return 2.0 ** min(math.floor(bits - math.log2(largest)), 500) if largest else 1.0

@@ -1,0 +1,50 @@
+"""An instance, whole, in one NumPy archive: what a run folder keeps of it."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from mqap.instances.errors import InputError
+from mqap.instances.instance import Instance
+from mqap.instances.text import replacing
+
+_FORMAT = 1
+_NAMES = ("name", "objectives", "facilities", "locations")
+_TABLES = ("flows", "distances", "linear", "allowed", "maximize")
+
+
+def write(instance: Instance, path: Path) -> None:
+    names = json.dumps({key: getattr(instance, key) for key in _NAMES})
+    tables = {key: getattr(instance, key) for key in _TABLES}
+    with replacing(path) as file:
+        np.savez_compressed(file, format=_FORMAT, names=names, **tables)
+
+
+def read(path: Path) -> Instance:
+    with reading(path, "an instance that mqap stored"), np.load(path) as arrays:
+        check_format(arrays["format"].item(), _FORMAT)
+        names = json.loads(arrays["names"].item())
+        return Instance(**{key: arrays[key] for key in _TABLES}, **names)
+
+
+def check_format(found: object, newest: int) -> None:
+    if found not in range(1, newest + 1):
+        raise InputError(f"it has format {found}, and this mqap reads up to {newest}. Upgrade mqap.")
+
+
+@contextmanager
+def reading(path: Path, what: str) -> Iterator[None]:
+    """Turns the ways in which a stored file can be missing or damaged into one message."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+        raise InputError(f"{path}: this is not {what}, or it is damaged.") from None
