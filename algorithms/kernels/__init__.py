@@ -1,0 +1,1 @@
+"""Compiled inner loops. Nothing outside this package uses Numba."""

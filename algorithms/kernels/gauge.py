@@ -1,0 +1,101 @@
+"""A running estimate of hypervolume, cheap enough to update with every new point.
+
+Rays leave the reference point in fixed, evenly spread directions, and each remembers how far
+the dominated region reaches along it. The volume is the mean of reach^m, times a constant.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mqap.algorithms.kernels.compiling import helper, kernel
+from mqap.algorithms.kernels.lanes import (
+    ALL_LANES,
+    WIDTH,
+    aligned,
+    at_most,
+    first_lane,
+    load,
+    minimum,
+    splat,
+    store,
+)
+from mqap.instances.arrays import Floats, Floats32, Integers
+
+
+class Gauge(NamedTuple):
+    reference: Floats
+    units: Floats  # the cost that counts as a length of 1, for each objective
+    inverse_directions: Floats32  # (objectives, rays)
+    reach: Floats32
+    ray_volume: float
+    slack: Floats32  # scratch
+    candidates: Floats32  # scratch
+
+
+def new_gauge(reference: Floats, units: Floats, rays: int) -> Gauge:
+    m = len(reference)
+    inverse = aligned((m, rays), np.float32)
+    inverse[:] = 1 / np.maximum(_directions(m, rays), 1e-9)
+    orthant_of_ball = math.pi ** (m / 2) / math.gamma(m / 2 + 1) / 2**m
+    return Gauge(
+        reference=np.array(reference, np.float64),
+        units=np.array(units, np.float64),
+        inverse_directions=inverse,
+        reach=aligned((rays,), np.float32),
+        ray_volume=orthant_of_ball / rays,
+        slack=np.zeros(m, np.float32),
+        candidates=aligned((WIDTH,), np.float32),
+    )
+
+
+def volume(gauge: Gauge) -> float:
+    return gauge.ray_volume * float((gauge.reach.astype(np.float64) ** len(gauge.units)).sum())
+
+
+@kernel
+def measure_all(gauge: Gauge, costs: Integers) -> float:
+    gained = 0.0
+    for row in range(len(costs)):
+        gained += measure(gauge, costs[row])
+    return gained
+
+
+@helper
+def measure(gauge: Gauge, costs: Integers) -> float:
+    """Take a point in, and give the volume that it adds."""
+    m, slack, inverse = len(costs), gauge.slack, gauge.inverse_directions
+    for k in range(m):
+        slack[k] = (gauge.reference[k] - costs[k]) / gauge.units[k]
+    gained = 0.0
+    for first in range(0, len(gauge.reach), WIDTH):
+        reach = splat(slack[0]) * load(inverse, (0, first))
+        for k in range(1, m):
+            reach = minimum(reach, splat(slack[k]) * load(inverse, (k, first)))
+        longer = ALL_LANES ^ at_most(reach, load(gauge.reach, first))
+        if longer:
+            store(gauge.candidates, 0, reach)
+        while longer:
+            lane = first_lane(longer)
+            new, old = gauge.candidates[lane], gauge.reach[first + lane]
+            gained += np.float64(new) ** m - np.float64(old) ** m
+            gauge.reach[first + lane] = new
+            longer &= longer - 1
+    return gained * gauge.ray_volume
+
+
+def _directions(m: int, rays: int) -> Floats:
+    """(m, rays): a low-discrepancy sequence, mapped evenly onto the sphere's positive part."""
+    root = 2.0
+    for _ in range(40):  # the generalised golden ratio, for the m - 2 later angles
+        root = (1 + root) ** (1 / max(2, m - 1))
+    angles = np.linspace(0, math.pi / 2, 1025)
+    directions = np.ones((m, rays))
+    for k in range(m - 1):
+        shares = (np.arange(rays) + 0.5) * (root**-k if k else 1 / rays) % 1
+        density = np.sin((angles[1:] + angles[:-1]) / 2) ** (m - 2 - k)
+        angle = np.interp(shares, np.cumsum([0, *density]) / density.sum(), angles)
+        directions[k] *= np.cos(angle)
+        directions[k + 1 :] *= np.sin(angle)
+    return directions

@@ -1,0 +1,151 @@
+"""The problem as kernels read it, and exact costs and swap deltas.
+
+With ' for the transpose, four times the quadratic cost is
+`cost(F + F', D + D') + cost(F - F', D - D')`. Each distinct distance matrix on the right is a
+*term*, and each flow matrix that multiplies it is a *part*. All are symmetric or antisymmetric,
+so kernels read rows only. The second kind vanishes unless F and D are both asymmetric.
+Tables built from them hold twice the cost.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mqap.algorithms.kernels.compiling import inlined, kernel
+from mqap.algorithms.kernels.lanes import (
+    WIDTH,
+    aligned,
+    gather,
+    load,
+    padded,
+    padded_size,
+    splat,
+    store,
+    total,
+)
+from mqap.instances.arrays import Flags, Integers, Layouts
+from mqap.instances.problem import Problem
+
+
+class Model(NamedTuple):
+    size: int
+    movers: int  # the facilities before the dummies; every useful swap moves one
+    swaps: int
+    distances: Integers  # (terms, padded, padded)
+    pair_factors: Integers  # for each term: 2 if it is symmetric, else 0
+    first_part: Integers  # term t has the parts first_part[t] up to first_part[t + 1]
+    flows: Integers  # (parts, padded, padded)
+    objective_of: Integers  # for each part
+    linear: Integers  # (objectives, size, size)
+    has_linear: bool
+    constant: Integers
+    allowed: Flags
+    shifts: Integers  # scratch: how a swap changes one facility's distances
+
+
+def model_of(problem: Problem) -> Model:
+    terms: dict[bytes, tuple[Integers, int, list[tuple[int, Integers]]]] = {}
+    for k, (flow, distance) in enumerate(zip(problem.flows, problem.distances, strict=True)):
+        for sign in (1, -1):
+            part, term = flow + sign * flow.T, distance + sign * distance.T
+            if part.any() and term.any():
+                terms.setdefault(term.tobytes(), (term, 1 + sign, []))[2].append((k, part))
+    zeros = np.zeros_like(problem.flows[0])
+    distances, factors, parts = zip(*terms.values() or [(zeros, 0, [(0, zeros)])], strict=True)
+    objectives, flows = zip(*(part for group in parts for part in group), strict=True)
+    return Model(
+        size=problem.size,
+        movers=problem.size - problem.dummies,
+        swaps=problem.swaps,
+        distances=padded(np.array(distances), np.int64),
+        pair_factors=np.array(factors, np.int64),
+        first_part=np.cumsum([0, *map(len, parts)], dtype=np.int64),
+        flows=padded(np.array(flows), np.int64),
+        objective_of=np.array(objectives, np.int64),
+        # Copies: arrays that came through Ray are read-only, a type that would compile anew.
+        linear=np.array(problem.linear, order="C"),
+        has_linear=bool(problem.linear.any()),
+        constant=problem.constant.copy(),
+        allowed=np.array(problem.allowed, order="C"),
+        shifts=aligned((padded_size(problem.size),), np.int64),
+    )
+
+
+def padded_layout(model: Model) -> Layouts:
+    """The identity layout, with the padding that `swap_deltas` reads."""
+    layout = np.zeros(padded_size(model.size), np.uint16)
+    layout[: model.size] = np.arange(model.size)
+    return layout
+
+
+@kernel
+def evaluate_all(model: Model, layouts: Layouts, costs: Integers) -> None:
+    for row in range(len(layouts)):
+        evaluate(model, layouts[row], costs[row])
+
+
+@inlined
+def evaluate(model: Model, layout: Layouts, costs: Integers) -> None:
+    for k in range(len(costs)):
+        costs[k] = 0
+    for term in range(len(model.distances)):
+        for a in range(model.movers):
+            distances = model.distances[term, layout[a]]
+            for b in range(a):
+                model.shifts[b] = distances[layout[b]]
+            for part in range(model.first_part[term], model.first_part[term + 1]):
+                flows, twice = model.flows[part, a], 0
+                for b in range(a):
+                    twice += flows[b] * model.shifts[b]
+                costs[model.objective_of[part]] += twice
+    for k in range(len(costs)):
+        costs[k] = (costs[k] >> 1) + model.constant[k]
+        if model.has_linear:
+            for a in range(model.movers):
+                costs[k] += model.linear[k, a, layout[a]]
+
+
+@kernel
+def swap_deltas(model: Model, layout: Layouts, r: int, s: int, deltas: Integers) -> None:
+    """How each cost changes if facilities r and s trade places. `layout` is padded."""
+    find_swap_deltas(model, layout, r, s, deltas)
+
+
+@inlined
+def find_swap_deltas(model: Model, layout: Layouts, r: int, s: int, deltas: Integers) -> None:
+    at_r, at_s = layout[r], layout[s]
+    for k in range(len(deltas)):
+        deltas[k] = 0
+    for term in range(len(model.distances)):
+        old, new = model.distances[term, at_r], model.distances[term, at_s]
+        for v in range(0, model.size, WIDTH):
+            store(model.shifts, v, gather(new, layout[v:]) - gather(old, layout[v:]))
+        for part in range(model.first_part[term], model.first_part[term + 1]):
+            flows = model.flows[part]
+            twice = splat(np.int64(0))
+            for v in range(0, model.size, WIDTH):
+                twice += (load(flows, (r, v)) - load(flows, (s, v))) * load(model.shifts, v)
+            pair = model.pair_factors[term] * flows[r, s] * old[at_s]
+            deltas[model.objective_of[part]] += total(twice) + pair
+    for k in range(len(deltas)):
+        deltas[k] >>= 1
+        if model.has_linear:
+            linear = model.linear[k]
+            deltas[k] += linear[r, at_s] + linear[s, at_r] - linear[r, at_r] - linear[s, at_s]
+
+
+@inlined
+def may_swap(model: Model, layout: Layouts, r: int, s: int) -> bool:
+    return bool(model.allowed[r, layout[s]] and model.allowed[s, layout[r]])
+
+
+@inlined
+def swap(layout: Layouts, r: int, s: int) -> None:
+    layout[r], layout[s] = layout[s], layout[r]
+
+
+@inlined
+def copy_into(target: Layouts | Integers, source: Layouts | Integers) -> None:
+    """As much as fits. Slice assignment would bring in Numba's slow-to-compile shape checks."""
+    for index in range(min(len(target), len(source))):
+        target[index] = source[index]
