@@ -25,7 +25,6 @@ from mqap.algorithms.kernels.lanes import ALL_LANES, WIDTH, aligned, at_most, lo
 from mqap.algorithms.kernels.model import copy_into
 from mqap.instances.arrays import Flags, Floats, Integers, Layouts
 
-FOUND_HERE = -1
 _STRIDE = 1_000_003  # a prime: visits the rows in a scattered order, which balances the tree
 
 
@@ -37,7 +36,7 @@ class Store(NamedTuple):
     layouts: Layouts
     holds: Any
     stamps: Integers  # counts up with each arrival
-    origins: Any  # FOUND_HERE, or the label that the layout was added with
+    origins: Any  # `state.origin` when the layout arrived
     explored: Flags  # by Pareto local search
     free_rows: Any
     removed_rows: Any  # scratch
@@ -69,33 +68,49 @@ def new_store(size: int, objectives: int, limit: int) -> Store:
         recent=recent,
         tree=new_tree(rows, objectives),
         state=record(
-            rows=np.int64, free=np.int64, arrivals=np.int64, refusals=np.int64, thinned=np.bool_
+            rows=np.int64,
+            free=np.int64,
+            arrivals=np.int64,
+            refusals=np.int64,
+            origin=np.int32,
+            thinned=np.bool_,
         ),
     )
 
 
 @kernel
 def offer_all(
-    store: Store, allowed: Flags, costs: Integers, layouts: Layouts, origin: int, taken: Flags
+    store: Store, allowed: Flags, costs: Integers, layouts: Layouts, taken: Flags
 ) -> None:
     for index in range(len(costs)):
         layout, permitted = layouts[index], True
         for facility in range(len(layout)):
             permitted &= allowed[facility, layout[facility]]
-        taken[index] = permitted and offer(store, costs[index], layout, origin) != NO_ROW
+        taken[index] = permitted and offer(store, costs[index], layout) != NO_ROW
+
+
+@kernel
+def find_wanted(store: Store, costs: Integers, wanted: Flags) -> None:
+    """Which of the costs the archive would take, each on its own."""
+    for index in range(len(costs)):
+        wanted[index] = (
+            store.state.rows == 0
+            or _rival(store, costs[index]) == NO_ROW
+            or _is_a_new_best(store, costs[index])
+        )
 
 
 @inlined
-def offer(store: Store, costs: Integers, layout: Layouts, origin: int) -> int:
+def offer(store: Store, costs: Integers, layout: Layouts) -> int:
     """Add an allowed layout unless the archive has as good a one. Gives its row, or NO_ROW."""
     beaten = ALL_LANES
     for k in range(len(costs)):
         beaten &= at_most(load(store.recent, (k, 0)), splat(costs[k]))
-    return NO_ROW if beaten else _consider(store, costs, layout, np.int64(origin))
+    return NO_ROW if beaten else _consider(store, costs, layout)
 
 
 @helper
-def _consider(store: Store, costs: Integers, layout: Layouts, origin: int) -> int:
+def _consider(store: Store, costs: Integers, layout: Layouts) -> int:
     state = store.state
     if state.rows == 0:
         clear(store.tree)
@@ -106,7 +121,7 @@ def _consider(store: Store, costs: Integers, layout: Layouts, origin: int) -> in
             store.recent[k, state.refusals % WIDTH] = store.costs[rival, k]
         if not (state.thinned and _is_a_new_best(store, costs)):
             return NO_ROW
-    row = _new_row(store, costs, layout, origin)
+    row = _new_row(store, costs, layout)
     for k in range(len(costs)):
         best = store.best_rows[k]
         if best == NO_ROW or _comes_before(costs, store.costs[best], k):
@@ -167,7 +182,7 @@ def _comes_before(costs: Integers, other: Integers, first: int) -> bool:
 
 
 @inlined
-def _new_row(store: Store, costs: Integers, layout: Layouts, origin: int) -> int:
+def _new_row(store: Store, costs: Integers, layout: Layouts) -> int:
     state = store.state
     if state.free:
         state.free -= 1
@@ -178,7 +193,8 @@ def _new_row(store: Store, costs: Integers, layout: Layouts, origin: int) -> int
     state.arrivals += 1
     copy_into(store.costs[row], costs)
     copy_into(store.layouts[row], layout)
-    store.stamps[row], store.origins[row], store.explored[row] = state.arrivals, origin, False
+    store.stamps[row], store.origins[row] = state.arrivals, state.origin
+    store.explored[row] = False
     return row
 
 

@@ -1,4 +1,4 @@
-"""A tree of bounding boxes over mutually non-dominated points, after Jaszkiewicz and Lust's ND-tree.
+"""Bounding boxes over mutually non-dominated points, after Jaszkiewicz and Lust's ND-tree.
 
 Every node has sixteen slots, which one vector comparison for each objective tests at once.
 A slot holds a child node and its box or, in a leaf, a row of the archive and its point.
@@ -50,7 +50,9 @@ def new_tree(points: int, objectives: int) -> Tree:
         scales=np.ones(objectives),
         stack=np.zeros(WIDTH * _MAX_HEIGHT, np.int64),
         centres=np.zeros(WIDTH),
-        state=record(root=np.int64, nodes=np.int64, height=np.int64, insertions=np.int64),
+        state=record(
+            root=np.int64, nodes=np.int64, height=np.int64, insertions=np.int64, visits=np.int64
+        ),
     )
 
 
@@ -71,6 +73,7 @@ def covering_row(tree: Tree, point: Floats) -> int:
     tree.stack[0], depth = tree.state.root, 1
     while depth:
         depth -= 1
+        tree.state.visits += 1
         node = tree.stack[depth]
         slots = ALL_LANES
         for k in range(len(point)):
@@ -91,6 +94,7 @@ def remove_covered(tree: Tree, point: Floats, removed_rows: Any) -> int:
     tree.stack[0], depth, count = tree.state.root, 1, 0
     while depth:
         depth -= 1
+        tree.state.visits += 1
         node = tree.stack[depth]
         slots = ALL_LANES
         for k in range(len(point)):
@@ -114,6 +118,7 @@ def insert(tree: Tree, point: Floats, row: int) -> None:
     """Full nodes are split on the way down, so that a parent always has a slot to spare."""
     state = tree.state
     state.insertions += 1
+    state.visits += 2 * state.height + 4
     node, level = state.root, state.height
     while True:
         if node == state.root and not _vacant_slots(tree, node):

@@ -11,7 +11,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from filelock import FileLock
+from numba import extending
 from numba.core import event
+
+from mqap.algorithms.kernels.pipelines import HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,34 +24,62 @@ _SIBLING_IMPORT = re.compile(rf"^from {re.escape(__package__)}\.(\w+) import", r
 
 
 def kernel(function: Function) -> Function:
-    """A kernel that Python calls. It allocates nothing, and so counts no references."""
-    return _cached(function, _nrt=False)
-
-
-def allocating_kernel(function: Function) -> Function:
-    """A kernel that Python calls, and that may create arrays."""
-    return _cached(function, _nrt=True)
+    """A kernel that Python calls. Like its helpers, it cannot create arrays."""
+    # Numba does not notice when a function that a cached one calls changes in another file.
+    # A folder named after all the source that a module imports does.
+    module = function.__module__.rpartition(".")[2]
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder(module))
+    try:
+        return _compiled(function, cache=True, pipeline_class=KernelCompiler)
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
 def helper(function: Function) -> Function:
     """A part of kernels, which Python cannot call. It is cached inside its callers."""
-    return _compiled(function, _nrt=False, no_cpython_wrapper=True)
+    return _compiled(function, no_cpython_wrapper=True, pipeline_class=HelperCompiler)
 
 
 def inlined(function: Function) -> Function:
     """A helper for hot loops, where passing its arrays would cost more than its work."""
-    return _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    return _compiled(
+        function, no_cpython_wrapper=True, pipeline_class=HelperCompiler, forceinline=True
+    )
+
+
+def formula(function: Function) -> Function:
+    """Plain arithmetic, which Python runs as it is and kernels compile in."""
+    return cast(Function, extending.register_jitable(_nrt=False)(function))
+
+
+def compile_once(exercise: Callable[[], None], announce: Callable[[], None]) -> None:
+    """Load the kernels that `exercise` calls. If some are missing, one process compiles them."""
+    pending = [announce]
+
+    def refuse() -> None:
+        raise _NotCached
+
+    def announce_once() -> None:
+        if pending:
+            pending.pop()()
+
+    with suppress(_NotCached), _before_compiling(refuse):
+        exercise()
+        return
+    with FileLock(_cache_root() / "compiling.lock"), _before_compiling(announce_once):
+        exercise()
+
+
+class _NotCached(BaseException):
+    """Not an Exception, so that no algorithm's own handler swallows it."""
 
 
 @contextmanager
-def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once if anything in the block is not in the disk cache."""
-    pending = [announce]
-
+def _before_compiling(react: Callable[[], None]) -> Iterator[None]:
     class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            if pending:
-                pending.pop()()
+        def on_start(self, started: Any) -> None:
+            if started.data["dispatcher"].py_func.__module__.startswith(__package__):
+                react()
 
         def on_end(self, _: object) -> None:
             pass
@@ -56,20 +88,11 @@ def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
         yield
 
 
-def _compiled(function: Function, **options: bool) -> Function:
-    compile_lazily = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+def _compiled(function: Function, **options: Any) -> Function:
+    compile_lazily = numba.njit(
+        nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options
+    )
     return cast(Function, compile_lazily(function))
-
-
-def _cached(function: Function, **options: bool) -> Function:
-    # Numba does not notice when a function that a cached one calls changes in another file.
-    # A folder named after all the source that a module imports does.
-    module = function.__module__.rpartition(".")[2]
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder(module))
-    try:
-        return _compiled(function, cache=True, **options)
-    finally:
-        numba.config.CACHE_DIR = usual
 
 
 @cache
@@ -87,9 +110,8 @@ def _cache_folder(module: str) -> Path:
 @cache
 def _cache_root() -> Path:
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return Path(chosen)
-    for root in (_FOLDER / "__pycache__", user_cache / "mqap"):
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    for root in (Path(chosen) if chosen else _FOLDER / "__pycache__", user_cache / "mqap"):
         with suppress(OSError):
             root.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=root).close()

@@ -41,6 +41,8 @@ class Model(NamedTuple):
     constant: Integers
     allowed: Flags
     shifts: Integers  # scratch: how a swap changes one facility's distances
+    sums: Integers  # scratch: (parts, lanes)
+    layout: Layouts  # scratch, padded
 
 
 def model_of(problem: Problem) -> Model:
@@ -68,51 +70,61 @@ def model_of(problem: Problem) -> Model:
         constant=problem.constant.copy(),
         allowed=np.array(problem.allowed, order="C"),
         shifts=aligned((padded_size(problem.size),), np.int64),
+        sums=aligned((len(flows), WIDTH), np.int64),
+        layout=padded_layout(problem.size),
     )
 
 
-def padded_layout(model: Model) -> Layouts:
-    """The identity layout, with the padding that `swap_deltas` reads."""
-    layout = np.zeros(padded_size(model.size), np.uint16)
-    layout[: model.size] = np.arange(model.size)
+def padded_layout(size: int) -> Layouts:
+    """The identity layout, with the padding that vector loads read."""
+    layout = np.zeros(padded_size(size), np.uint16)
+    layout[:size] = np.arange(size)
     return layout
 
 
 @kernel
 def evaluate_all(model: Model, layouts: Layouts, costs: Integers) -> None:
     for row in range(len(layouts)):
-        evaluate(model, layouts[row], costs[row])
+        copy_into(model.layout, layouts[row])
+        evaluate(model, model.layout, costs[row])
 
 
 @inlined
 def evaluate(model: Model, layout: Layouts, costs: Integers) -> None:
+    """`layout` is padded. Blocks below the diagonal count for those above it too."""
     for k in range(len(costs)):
         costs[k] = 0
     for term in range(len(model.distances)):
+        parts = range(model.first_part[term], model.first_part[term + 1])
+        for part in parts:
+            store(model.sums, (part, 0), splat(np.int64(0)))
         for a in range(model.movers):
-            distances = model.distances[term, layout[a]]
-            for b in range(a):
-                model.shifts[b] = distances[layout[b]]
-            for part in range(model.first_part[term], model.first_part[term + 1]):
-                flows, twice = model.flows[part, a], 0
-                for b in range(a):
-                    twice += flows[b] * model.shifts[b]
-                costs[model.objective_of[part]] += twice
+            for v in range(0, a + 1, WIDTH):
+                distances = gather(model.distances[term, layout[a]], layout[v:])
+                if v + WIDTH <= a:
+                    distances += distances
+                for part in parts:
+                    travel = load(model.flows, (part, a, v)) * distances
+                    store(model.sums, (part, 0), load(model.sums, (part, 0)) + travel)
+        for part in parts:
+            costs[model.objective_of[part]] += total(load(model.sums, (part, 0)))
     for k in range(len(costs)):
-        costs[k] = (costs[k] >> 1) + model.constant[k]
+        costs[k] = (costs[k] >> 2) + model.constant[k]
         if model.has_linear:
             for a in range(model.movers):
                 costs[k] += model.linear[k, a, layout[a]]
 
 
 @kernel
-def swap_deltas(model: Model, layout: Layouts, r: int, s: int, deltas: Integers) -> None:
-    """How each cost changes if facilities r and s trade places. `layout` is padded."""
-    find_swap_deltas(model, layout, r, s, deltas)
+def swap_deltas_all(model: Model, layout: Layouts, pairs: Integers, deltas: Integers) -> None:
+    copy_into(model.layout, layout)
+    for row in range(len(pairs)):
+        find_swap_deltas(model, model.layout, pairs[row, 0], pairs[row, 1], deltas[row])
 
 
 @inlined
 def find_swap_deltas(model: Model, layout: Layouts, r: int, s: int, deltas: Integers) -> None:
+    """How each cost changes if facilities r and s trade places. `layout` is padded."""
     at_r, at_s = layout[r], layout[s]
     for k in range(len(deltas)):
         deltas[k] = 0

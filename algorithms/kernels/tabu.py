@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mqap.algorithms.kernels.archive import FOUND_HERE, Store, offer
+from mqap.algorithms.kernels.archive import Store, offer
 from mqap.algorithms.kernels.box_tree import NO_ROW
 from mqap.algorithms.kernels.compiling import helper, inlined, kernel
+from mqap.algorithms.kernels.effort import archive_effort, iteration_effort, start_effort
 from mqap.algorithms.kernels.gauge import Gauge, measure
 from mqap.algorithms.kernels.lanes import record
 from mqap.algorithms.kernels.model import (
@@ -41,6 +42,7 @@ class Runs(NamedTuple):
     layouts: Layouts  # the start; afterwards the best layout under the run's weights
     costs: Integers  # afterwards, of that layout
     gains: Floats  # afterwards, the hypervolume that the run added
+    efforts: Integers  # afterwards
     stream: Stream
     state: Any
 
@@ -60,14 +62,15 @@ def new_runs(
 ) -> Runs:
     costs, gains = np.zeros(weights.shape, np.int64), np.zeros(len(starts))
     state = record(finished=np.int64, iteration=np.int64)
-    return Runs(weights, lengths, tenures, starts, costs, gains, stream, state)
+    efforts = np.zeros(len(starts), np.int64)
+    return Runs(weights, lengths, tenures, starts, costs, gains, efforts, stream, state)
 
 
 def new_tabu(model: Model) -> Tabu:
     objectives = len(model.constant)
     return Tabu(
         table=new_swap_table(model),
-        layout=padded_layout(model),
+        layout=padded_layout(model.size),
         costs=np.zeros(objectives, np.int64),
         deltas=np.zeros(objectives, np.int64),
         barred_until=np.zeros((model.size, model.size), np.int32),
@@ -76,31 +79,28 @@ def new_tabu(model: Model) -> Tabu:
     )
 
 
-@inlined
-def start_cost(size: int) -> int:
-    """The time that starting a run takes, in iterations."""
-    return 10 + size // 3
-
-
 @kernel
 def search(
-    model: Model, tabu: Tabu, runs: Runs, archive: Store, gauge: Gauge, iterations: int
+    model: Model, tabu: Tabu, runs: Runs, archive: Store, gauge: Gauge, effort: int, limit: int
 ) -> int:
-    """Carry the batch on for about so many iterations. Gives the evaluations made."""
+    """Carry the batch on for about so much effort, or `limit` evaluations. Gives those made."""
     evaluations, progress = 0, runs.state
-    while iterations > 0 and progress.finished < len(runs.lengths):
+    while effort > 0 and evaluations < limit and progress.finished < len(runs.lengths):
         run = progress.finished
         if progress.iteration == 0:
             _start(model, tabu, runs, run)
-            iterations -= start_cost(model.size)
+            moved, spent = True, start_effort(model.size, len(model.distances))
             evaluations += 1
-            moved = True
         else:
             moved = _iterate(model, tabu, runs, run)
-            iterations -= 1
+            spent = iteration_effort(model.size, len(model.distances))
             evaluations += model.swaps
-        if moved and offer(archive, tabu.costs, tabu.layout, FOUND_HERE) != NO_ROW:
+        spent -= archive_effort(archive)
+        if moved and offer(archive, tabu.costs, tabu.layout) != NO_ROW:
             runs.gains[run] += measure(gauge, tabu.costs)
+        spent += archive_effort(archive)
+        runs.efforts[run] += spent
+        effort -= spent
         progress.iteration += 1
         if not moved or progress.iteration > runs.lengths[run]:
             progress.finished += 1

@@ -1,0 +1,88 @@
+"""The one archive that algorithms, islands and the coordinator share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from mqap.algorithms.kernels.archive import find_wanted, new_store, offer_all
+from mqap.algorithms.solutions import Solutions
+from mqap.instances.arrays import Flags, Integers
+from mqap.instances.problem import Problem
+
+DEFAULT_LIMIT = 100_000
+SMALLEST_LIMIT = 16  # room for the best layout of each objective, and a few more
+_FOUND_HERE = 0
+
+
+class Archive:
+    """The non-dominated, allowed layouts among all that were added. Equal costs count once.
+
+    At `limit` points it thins itself evenly, and never loses an objective's best layout.
+    """
+
+    def __init__(self, problem: Problem, limit: int = DEFAULT_LIMIT) -> None:
+        if limit < SMALLEST_LIMIT:
+            raise ValueError(f"an archive needs a limit of {SMALLEST_LIMIT} or more")
+        self.store = new_store(problem.size, problem.objectives, limit)
+        self._allowed = np.array(problem.allowed, order="C")
+
+    def __len__(self) -> int:
+        return int(self.store.state.rows - self.store.state.free)
+
+    def add(self, solutions: Solutions) -> Flags:
+        """Gives which of them entered. The costs must be true."""
+        given, taken = self._checked(solutions), np.empty(len(solutions), np.bool_)
+        offer_all(self.store, self._allowed, given.costs, given.layouts, taken)
+        return taken
+
+    def wants(self, solutions: Solutions) -> Flags:
+        """Which of them have costs that would enter, each on its own."""
+        wanted = np.empty(len(solutions), np.bool_)
+        find_wanted(self.store, self._checked(solutions).costs, wanted)
+        return wanted
+
+    def front(self) -> Solutions:
+        return self.members(self.rows())
+
+    @property
+    def thinned(self) -> bool:
+        return bool(self.store.state.thinned)
+
+    @property
+    def arrivals(self) -> int:
+        """How many layouts have ever entered."""
+        return int(self.store.state.arrivals)
+
+    def rows(self) -> Integers:
+        return np.flatnonzero(self.store.holds[: self.store.state.rows])
+
+    def members(self, rows: Integers) -> Solutions:
+        return Solutions(self.store.costs[rows], self.store.layouts[rows])
+
+    def gains(self, since: int) -> Solutions:
+        """The members found here after the first `since` arrivals, oldest first."""
+        store, used = self.store, slice(self.store.state.rows)
+        new = (store.stamps[used] > since) & (store.origins[used] == _FOUND_HERE)
+        rows = np.flatnonzero(new & (store.holds[used] > 0))
+        return self.members(rows[np.argsort(store.stamps[rows])])
+
+    @contextmanager
+    def crediting(self, origin: int) -> Iterator[None]:
+        """What enters meanwhile was found elsewhere: `origin` is a number from 1."""
+        self.store.state.origin = origin
+        try:
+            yield
+        finally:
+            self.store.state.origin = _FOUND_HERE
+
+    def _checked(self, solutions: Solutions) -> Solutions:
+        """Kernels do not check bounds."""
+        given, size = solutions.copy(), len(self._allowed)
+        shapes = (len(given), self.store.costs.shape[1]), (len(given), size)
+        if (given.costs.shape, given.layouts.shape) != shapes or given.layouts.max(initial=0) >= size:
+            raise ValueError(
+                f"expected costs of the shape {shapes[0]}, and layouts of the shape {shapes[1]} "
+                f"with locations from 0 to {size - 1}"
+            )
+        return given

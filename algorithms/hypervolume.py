@@ -1,0 +1,19 @@
+"""A running estimate of a front's hypervolume."""
+
+import numpy as np
+
+from mqap.algorithms.kernels.gauge import measure_all, new_gauge, volume
+from mqap.instances.arrays import Floats, Integers
+
+
+class Hypervolume:
+    """Of all the costs added so far, up to `reference`. A length of `units` counts as 1."""
+
+    def __init__(self, reference: Floats, units: Floats, rays: int) -> None:
+        self.gauge = new_gauge(reference, units, rays)
+
+    def add(self, costs: Integers) -> None:
+        measure_all(self.gauge, np.array(costs, np.int64, order="C"))
+
+    def value(self) -> float:
+        return volume(self.gauge)

@@ -1,0 +1,37 @@
+"""What work costs, in rough nanoseconds, counted without a clock so that runs repeat exactly.
+
+Only the ratios matter: they decide how a search divides its time.
+"""
+
+from mqap.algorithms.kernels.archive import Store
+from mqap.algorithms.kernels.compiling import formula, inlined
+
+MILLISECOND = 1_000_000
+
+
+@formula
+def iteration_effort(size: int, terms: int) -> int:
+    return 100 + terms * (5 * size + size * size // 9)
+
+
+@formula
+def start_effort(size: int, terms: int) -> int:
+    return 500 + terms * size * size * (size + 100) // 50
+
+
+@formula
+def carry_effort(size: int, parts: int) -> int:
+    """Of bringing the exact tables from one layout to its neighbour."""
+    return 50 + parts * size * size // 6
+
+
+@formula
+def neighbourhood_effort(size: int, parts: int) -> int:
+    return 100 + (parts + 2) * size * size
+
+
+@inlined
+def archive_effort(archive: Store) -> int:
+    """All that the archive has spent so far."""
+    visit = 10 + 6 * len(archive.box)
+    return int(archive.tree.state.visits * visit + archive.state.arrivals * 400)

@@ -1,0 +1,104 @@
+"""The exact costs of all of a layout's swaps, on every objective, in O(1) each.
+
+`placement[k, a, l]` is twice the cost on objective k of facility a if it stood at location l and
+the others stayed. A swap changes it by an outer product, so the tables are carried from one
+layout to the next, which is cheap when the two are alike.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mqap.algorithms.kernels.compiling import helper, inlined
+from mqap.algorithms.kernels.lanes import (
+    WIDTH,
+    aligned,
+    gather,
+    load,
+    load_column,
+    padded,
+    padded_size,
+    record,
+    splat,
+    store,
+)
+from mqap.algorithms.kernels.model import Model, padded_layout, swap
+from mqap.instances.arrays import Integers, Layouts
+
+
+class Neighbourhood(NamedTuple):
+    layout: Layouts
+    placement: Integers
+    own: Integers  # (objectives, padded): each facility's placement where it stands
+    twice_deltas: Integers  # (objectives, lanes), from `find_block_deltas`
+    shift: Integers  # scratch
+    state: Any
+
+
+def new_neighbourhood(model: Model) -> Neighbourhood:
+    objectives, width = len(model.constant), padded_size(model.size)
+    return Neighbourhood(
+        layout=padded_layout(model.size),
+        placement=padded(2 * model.linear, np.int64),
+        own=aligned((objectives, width), np.int64),
+        twice_deltas=aligned((objectives, WIDTH), np.int64),
+        shift=aligned((width,), np.int64),
+        state=record(placed=np.int64),
+    )
+
+
+@helper
+def approach(model: Model, near: Neighbourhood, target: Layouts) -> bool:
+    """Take one O(n^2) step toward the target. True, and no step, once the tables are there."""
+    layout, state = near.layout, near.state
+    if state.placed < model.movers:
+        _add_outer_products(model, near, state.placed, state.placed, np.int64(0))
+        state.placed += 1
+        return False
+    for r in range(model.movers):
+        if layout[r] != target[r]:
+            s = r + 1
+            while layout[s] != target[r]:
+                s += 1
+            _add_outer_products(model, near, r, s, np.int64(1))
+            swap(layout, r, s)
+            return False
+    for k in range(len(near.own)):
+        for a in range(model.size):
+            near.own[k, a] = near.placement[k, a, layout[a]]
+    return True
+
+
+@inlined
+def find_block_deltas(model: Model, near: Neighbourhood, r: int, first: int) -> None:
+    """For the swaps of r with `first`, a multiple of WIDTH, and the fifteen after it."""
+    at_r, others, deltas = near.layout[r], near.layout[first:], near.twice_deltas
+    for k in range(len(deltas)):
+        placement = near.placement[k]
+        moved = gather(placement[r], others) + load_column(placement, (first, at_r))
+        store(deltas, (k, 0), moved - load(near.own, (k, first)) - splat(near.own[k, r]))
+    for term in range(len(model.distances)):
+        if model.pair_factors[term]:
+            distances = gather(model.distances[term, at_r], others)
+            for part in range(model.first_part[term], model.first_part[term + 1]):
+                k, pair = model.objective_of[part], load(model.flows, (part, r, first)) * distances
+                store(deltas, (k, 0), load(deltas, (k, 0)) + pair + pair)
+
+
+@inlined
+def _add_outer_products(model: Model, near: Neighbourhood, r: int, s: int, swapped: int) -> None:
+    """For the swap of r and s; or, if `swapped` is 0, for r's first arrival at its location."""
+    at_r, at_s = near.layout[r], near.layout[s]
+    for term in range(len(model.distances)):
+        distances = model.distances[term]
+        for v in range(0, model.size, WIDTH):
+            left = splat(swapped) * load(distances, (at_r, v))
+            store(near.shift, v, load(distances, (at_s, v)) - left)
+        for part in range(model.first_part[term], model.first_part[term + 1]):
+            placement = near.placement[model.objective_of[part]]
+            for a in range(model.movers):
+                flow = model.flows[part, r, a] - swapped * model.flows[part, s, a]
+                if flow:
+                    for v in range(0, model.size, WIDTH):
+                        change = splat(flow) * load(near.shift, v)
+                        store(placement, (a, v), load(placement, (a, v)) + change)

@@ -1,0 +1,38 @@
+"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002), with PasMoQAP's operators and settings."""
+
+from mqap.algorithms.evaluator import Evaluator
+from mqap.algorithms.operators.breeding import Breeding
+from mqap.algorithms.operators.selection import survivors
+from mqap.algorithms.operators.variation import random_layouts
+from mqap.algorithms.protocol import Budget, Context, Step
+from mqap.algorithms.solutions import Solutions
+from mqap.instances.problem import Problem
+
+
+class Nsga2:
+    """An elitist genetic algorithm that ranks by dominance, then by crowding."""
+
+    Params = Breeding
+
+    def __init__(self, problem: Problem, params: Breeding, context: Context) -> None:
+        self.problem, self.params, self.rng = problem, params, context.rng()
+        self.evaluator = Evaluator(problem)
+        self.size = params.population_among(context.count)
+        self.population = Solutions.none(problem)  # sorted best first
+
+    def step(self, budget: Budget) -> Step:
+        evaluations = self.size
+        if len(self.population) < self.size:
+            self.receive(self.evaluator.evaluate(random_layouts(self.problem, self.size, self.rng)))
+            evaluations += self.size
+        offspring = self.params.offspring(self.problem, self.population, self.size, self.rng)
+        self.receive(self.evaluator.evaluate(offspring))
+        return Step(evaluations)
+
+    def front(self) -> Solutions:
+        return self.population.nondominated()
+
+    def receive(self, migrants: Solutions) -> int:
+        """Migrants compete for places as offspring do."""
+        self.population, kept = survivors(self.population, migrants, self.size)
+        return kept

@@ -1,0 +1,39 @@
+"""One generation of offspring, as PasMoQAP and its baseline make it."""
+
+import math
+
+from numpy.random import Generator
+
+from mqap.algorithms.operators.selection import tournament
+from mqap.algorithms.operators.variation import (
+    CROSSOVERS,
+    CrossoverName,
+    recombine,
+    repair,
+    swap_mutation,
+)
+from mqap.algorithms.settings import PopulationSize, Probability, Settings
+from mqap.algorithms.solutions import Solutions
+from mqap.instances.arrays import Layouts
+from mqap.instances.problem import Problem
+
+
+class Breeding(Settings):
+    population: PopulationSize | None = None
+    """Members on this island. Unset: 100 shared among up to 11 islands, and 13 each on more."""
+    crossover: CrossoverName = "cycle"
+    """The recombination operator."""
+    crossover_rate: Probability = 0.9
+    """The chance that a pair of parents is crossed, not copied."""
+    mutation_rate: Probability = 0.01
+    """The chance that a child has one random swap."""
+
+    def population_among(self, islands: int) -> int:
+        return self.population or (math.ceil(100 / islands) if islands <= 11 else 13)
+
+    def offspring(self, problem: Problem, ranked: Solutions, count: int, rng: Generator) -> Layouts:
+        """From a population that is sorted best first."""
+        parents = ranked.layouts[tournament(len(ranked), count + count % 2, rng)]
+        children = recombine(parents, CROSSOVERS[self.crossover], self.crossover_rate, rng)[:count]
+        mutants = swap_mutation(children, rng.random(count) < self.mutation_rate, rng)
+        return repair(problem, mutants, rng)

@@ -1,0 +1,59 @@
+"""Who breeds, who survives and who emigrates."""
+
+import moocore
+import numpy as np
+from numpy.random import Generator
+
+from mqap.algorithms.kernels.crowding import EVICTED, measure_crowding, new_crowd
+from mqap.algorithms.solutions import Solutions
+from mqap.instances.arrays import Floats, Integers
+
+
+def pareto_ranks(costs: Integers) -> Integers:
+    """Dominance depth: 0 for the non-dominated, 1 for those that only they dominate, and so on."""
+    ranks = moocore.pareto_rank(costs) if len(costs) else ()
+    return np.array(ranks, np.int64)
+
+
+def crowding_distances(costs: Integers, ranks: Integers) -> Floats:
+    """Within each front. The ends of a front have an infinite one."""
+    crowd = new_crowd(np.array(costs, np.int64, order="C"), ranks)
+    measure_crowding(crowd, 0)
+    return crowd.distances
+
+
+def best_first(costs: Integers) -> Integers:
+    """The rows by rank, and within a rank the least crowded first."""
+    ranks = pareto_ranks(costs)
+    return np.lexsort((-crowding_distances(costs, ranks), ranks))
+
+
+def survivors(residents: Solutions, newcomers: Solutions, count: int) -> tuple[Solutions, int]:
+    """The best of both, sorted best first, and how many of them are newcomers."""
+    everyone = residents + newcomers
+    rows = best_first(everyone.costs)[:count]
+    return everyone[rows], int((rows >= len(residents)).sum())
+
+
+def tournament(size: int, count: int, rng: Generator) -> Integers:
+    """The winners of binary tournaments in a population that is sorted best first."""
+    return np.minimum(rng.integers(size, size=count), rng.integers(size, size=count))
+
+
+def least_crowded(front: Solutions, count: int) -> Solutions:
+    """Evicts the most crowded member of a front, again and again, until so many are left."""
+    if len(front) <= count:
+        return front
+    crowd = new_crowd(np.array(front.costs, np.int64, order="C"), np.zeros(len(front), np.int64))
+    measure_crowding(crowd, len(front) - count)
+    return front[crowd.distances != EVICTED]
+
+
+def farthest_apart(costs: Integers, count: int, rng: Generator) -> Integers:
+    """A random row, then each time the one farthest from those already chosen."""
+    points = costs / np.maximum(np.ptp(costs, axis=0), 1)
+    chosen, nearest = [int(rng.integers(len(costs)))], np.full(len(costs), np.inf)
+    while len(chosen) < min(count, len(costs)):
+        nearest = np.minimum(nearest, np.square(points - points[chosen[-1]]).sum(axis=1))
+        chosen.append(int(nearest.argmax()))
+    return np.array(chosen)

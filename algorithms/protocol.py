@@ -1,0 +1,100 @@
+"""What an island needs of an algorithm. An algorithm knows nothing of Ray or of other islands."""
+
+import math
+import time
+from dataclasses import dataclass, field
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from mqap.algorithms.archive import DEFAULT_LIMIT, Archive
+from mqap.algorithms.solutions import Solutions
+from mqap.instances.problem import Problem
+
+
+@dataclass(frozen=True)
+class Context:
+    """Where an algorithm stands in its run.
+
+    Attributes:
+        seed: The run's seed.
+        index: The island's number, from 0.
+        count: How many islands the run has.
+        clocked: Whether the run has a limit in seconds. If not, nothing may depend on the clock.
+        archive_limit: The most points that an archive should keep.
+    """
+
+    seed: int
+    index: int = 0
+    count: int = 1
+    clocked: bool = False
+    archive_limit: int = DEFAULT_LIMIT
+
+    def rng(self) -> np.random.Generator:
+        """A new generator, at the start of this island's own stream."""
+        return np.random.default_rng([self.seed, self.index])
+
+
+@dataclass(frozen=True)
+class Budget:
+    """How much one step may do before it pauses.
+
+    Attributes:
+        evaluations: A swap delta counts as one.
+        seconds: From when the budget was made; infinite if the run is not clocked.
+        progress: The share of the run's seconds that is gone; None if the run is not clocked.
+    """
+
+    evaluations: int = 2**62
+    seconds: float = math.inf
+    progress: float | None = None
+    _made: float = field(default_factory=time.monotonic, init=False, repr=False)
+
+    def spent(self, evaluations: int) -> bool:
+        """Whether a step that has made so many evaluations should pause."""
+        return evaluations >= self.evaluations or time.monotonic() - self._made >= self.seconds
+
+
+@dataclass(frozen=True)
+class Step:
+    """What one step did.
+
+    Attributes:
+        evaluations: A swap delta counts as one.
+        generations: 1, or 0 if it paused inside a generation.
+        idle: There is nothing left to do unless a migrant comes.
+        proved: Idle, and the front is the true one of this island's share of all layouts.
+    """
+
+    evaluations: int
+    generations: int = 1
+    idle: bool = False
+    proved: bool = False
+
+
+class Algorithm(Protocol):
+    """A class may also have `Params`, a pydantic model or dataclass, and `migration`."""
+
+    def __init__(self, problem: Problem, params: Any, context: Context) -> None: ...
+
+    def step(self, budget: Budget) -> Step:
+        """Do at most one generation. Pause when the budget is spent, and go on next time."""
+
+    def front(self) -> Solutions:
+        """The non-dominated layouts that the algorithm holds."""
+
+    def receive(self, migrants: Solutions) -> int | None:
+        """Take migrants in, between generations. May say how many it kept."""
+
+
+@runtime_checkable
+class KeepsArchive(Protocol):
+    """The island then reads the archive's gains, which is far cheaper than `front()`."""
+
+    archive: Archive
+
+
+@runtime_checkable
+class ChoosesEmigrants(Protocol):
+    def emigrants(self, count: int) -> Solutions:
+        """Up to so many layouts to send away, when `select` is "own"."""

@@ -1,0 +1,58 @@
+"""The base of everything that users set by name, and how an island exchanges migrants."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+_NUMBER = BeforeValidator(_not_a_flag)
+Count = Annotated[int, Field(ge=1, le=10**18), _NUMBER]
+Whole = Annotated[int, Field(ge=0, le=10**18), _NUMBER]
+PopulationSize = Annotated[int, Field(ge=2, le=100_000), _NUMBER]
+Seconds = Annotated[float, Field(gt=0, le=10**9, allow_inf_nan=False), _NUMBER]
+Probability = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), _NUMBER]
+
+
+class Settings(BaseModel):
+    """Typed values under fixed names. An attribute's docstring is its description."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+
+
+class Migration(Settings):
+    """What is left unset comes from the run's settings, and then from the algorithm's."""
+
+    every: Count | None = None
+    """Generations between two departures."""
+    every_seconds: Seconds | None = None
+    """Seconds between two departures, in place of `every`."""
+    migrants: Annotated[Whole, Field(le=10_000)] | None = None
+    """How many layouts leave each time."""
+    select: Literal["tournament", "random", "spread", "newest", "own"] | None = None
+    """Which layouts of the front leave."""
+    accept: Literal["all", "nondominated", "none"] | None = None
+    """Which arrivals the algorithm is given."""
+    fanout: Count | None = None
+    """How many neighbours each departure goes to. They take turns."""
+
+    @model_validator(mode="after")
+    def _one_interval(self) -> Self:
+        if self.every and self.every_seconds:
+            raise ValueError("give every or every_seconds, not both")
+        return self
+
+    def over(self, fallback: "Migration") -> "Migration":
+        given = self.model_dump(exclude_none=True)
+        if self.every or self.every_seconds:
+            given = {"every": None, "every_seconds": None} | given
+        return fallback.model_copy(update=given)
+
+
+# PasMoQAP's, which serves every algorithm that has no `migration` of its own.
+USUAL_MIGRATION = Migration(every=5, migrants=2, select="tournament", accept="all")

@@ -1,0 +1,51 @@
+"""Layouts with their costs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import moocore
+import numpy as np
+from numpy.typing import NDArray
+
+from mqap.instances.arrays import Integers, Layouts
+from mqap.instances.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Solutions:
+    """Index it to take rows, and add two to join them.
+
+    Attributes:
+        costs: (count, objectives), in the problem's whole numbers.
+        layouts: (count, size): the location of each facility.
+    """
+
+    costs: Integers
+    layouts: Layouts
+
+    @classmethod
+    def none(cls, problem: Problem) -> "Solutions":
+        return cls(
+            np.empty((0, problem.objectives), np.int64), np.empty((0, problem.size), np.uint16)
+        )
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    def __getitem__(self, rows: slice | NDArray[Any]) -> "Solutions":
+        return Solutions(self.costs[rows], self.layouts[rows])
+
+    def __add__(self, other: "Solutions") -> "Solutions":
+        return Solutions(
+            np.concatenate([self.costs, other.costs]), np.concatenate([self.layouts, other.layouts])
+        )
+
+    def copy(self) -> "Solutions":
+        """In the types that kernels are compiled for. Arrays from Ray are read-only, and not."""
+        return Solutions(
+            np.array(self.costs, np.int64, order="C"), np.array(self.layouts, np.uint16, order="C")
+        )
+
+    def nondominated(self) -> "Solutions":
+        """Of equal costs, the first stays."""
+        return self[moocore.is_nondominated(self.costs)] if len(self) else self
