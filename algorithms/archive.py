@@ -80,7 +80,9 @@ class Archive:
         """Kernels do not check bounds."""
         given, size = solutions.copy(), len(self._allowed)
         shapes = (len(given), self.store.costs.shape[1]), (len(given), size)
-        if (given.costs.shape, given.layouts.shape) != shapes or given.layouts.max(initial=0) >= size:
+        if (given.costs.shape, given.layouts.shape) != shapes or given.layouts.max(
+            initial=0
+        ) >= size:
             raise ValueError(
                 f"expected costs of the shape {shapes[0]}, and layouts of the shape {shapes[1]} "
                 f"with locations from 0 to {size - 1}"

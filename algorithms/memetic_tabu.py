@@ -1,6 +1,5 @@
 """The default: weighted tabu runs from recombined local optima, and Pareto local search."""
 
-
 import numpy as np
 
 from mqap.algorithms.archive import Archive

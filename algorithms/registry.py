@@ -1,8 +1,7 @@
 """Algorithms by name, and their parameters."""
 
 import importlib
-import inspect
-from typing import Any
+from typing import Any, cast
 
 from pydantic import TypeAdapter
 
@@ -57,7 +56,7 @@ def migration_of(algorithm: type) -> Migration:
 
 
 def _checked(algorithm: Any) -> type[Algorithm]:
-    if not inspect.isclass(algorithm):
+    if not isinstance(algorithm, type):
         raise InputError(f"an algorithm is a name or a class, not {algorithm!r}.")
     for method in _REQUIRED_METHODS:
         if not callable(getattr(algorithm, method, None)):
@@ -65,4 +64,4 @@ def _checked(algorithm: Any) -> type[Algorithm]:
                 f"{algorithm.__name__} has no method {method!r}. An algorithm needs "
                 "step(budget), front() and receive(migrants)."
             )
-    return algorithm
+    return cast(type[Algorithm], algorithm)

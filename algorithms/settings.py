@@ -4,14 +4,18 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from mqap.instances.text import NUMBER
 
-def _not_a_flag(value: Any) -> Any:
+
+def _as_number(value: Any) -> Any:
+    """True is no number, and 1e6 is a whole one."""
     if isinstance(value, bool):
         raise ValueError("should be a number")
-    return value
+    scientific = isinstance(value, str) and "e" in value.lower() and NUMBER.fullmatch(value)
+    return float(value) if scientific else value
 
 
-_NUMBER = BeforeValidator(_not_a_flag)
+_NUMBER = BeforeValidator(_as_number)
 Count = Annotated[int, Field(ge=1, le=10**18), _NUMBER]
 Whole = Annotated[int, Field(ge=0, le=10**18), _NUMBER]
 PopulationSize = Annotated[int, Field(ge=2, le=100_000), _NUMBER]

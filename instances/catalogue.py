@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 
+import numpy as np
+
+from mqap.instances.arrays import Floats
 from mqap.instances.errors import InputError, unknown
 from mqap.instances.generators import generate_real_like, generate_uniform
 from mqap.instances.instance import Instance
@@ -39,6 +42,24 @@ class Entry:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The best known front. Its hypervolume is up to `corner`, with `units` as a length of 1."""
+
+    ideal: Floats
+    nadir: Floats
+    hypervolume: float
+    points: int
+
+    @property
+    def units(self) -> Floats:
+        return np.maximum(self.nadir - self.ideal, 1)
+
+    @property
+    def corner(self) -> Floats:
+        return self.ideal + 1.1 * self.units
+
+
 @cache
 def entries() -> tuple[Entry, ...]:
     return tuple(
@@ -57,6 +78,16 @@ def entries() -> tuple[Entry, ...]:
 def find(name: str) -> Entry | None:
     """The entry of that name, in any letter case."""
     return next((entry for entry in entries() if entry.name.lower() == name.lower()), None)
+
+
+def reference_for(instance: Instance) -> Reference | None:
+    """By the instance's numbers, so that a published file counts, whatever its name."""
+    names = [entry.name for entry in entries() if entry.checksum == instance.checksum]
+    for row in table("reference.csv"):
+        if row["name"] in names:
+            ideal, nadir = (np.array(row[key].split(), np.float64) for key in ("ideal", "nadir"))
+            return Reference(ideal, nadir, float(row["hypervolume"]), int(row["points"]))
+    return None
 
 
 def build(name: str, kind: str = "instance") -> Instance:

@@ -34,7 +34,9 @@ def read(path: Path) -> Instance:
 
 def check_format(found: object, newest: int) -> None:
     if found not in range(1, newest + 1):
-        raise InputError(f"it has format {found}, and this mqap reads up to {newest}. Upgrade mqap.")
+        raise InputError(
+            f"it has format {found}, and this mqap reads up to {newest}. Upgrade mqap."
+        )
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Islands, their coordinator, and Ray. Nothing outside this package imports Ray."""

@@ -1,0 +1,1 @@
+"""Which islands send migrants to which, and the wiring of their handles."""

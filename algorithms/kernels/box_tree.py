@@ -124,12 +124,12 @@ def insert(tree: Tree, point: Floats, row: int) -> None:
         if node == state.root and not _vacant_slots(tree, node):
             state.root = _new_node(tree)
             state.height += 1
-            _attach(tree, state.root, np.int64(0), node)
+            _attach(tree, state.root, first_lane(_vacant_slots(tree, state.root)), node)
             node, level = state.root, state.height
         if level == 0:
             break
         slot = _nearest_slot(tree, node, point)
-        child = tree.content[node, slot]
+        child = _child(tree, node, slot)
         if _vacant_slots(tree, child):
             _stretch(tree, node, slot, point)
             node, level = child, level - 1
@@ -149,6 +149,12 @@ def _new_node(tree: Tree) -> int:
         store(tree.low, (node, k, 0), splat(np.float64(_VACANT)))
         store(tree.high, (node, k, 0), splat(np.float64(-_VACANT)))
     return node
+
+
+@inlined
+def _child(tree: Tree, node: int, slot: int) -> Any:
+    """In 64 bits like every other index, since each type of argument is compiled anew."""
+    return np.int64(tree.content[node, slot])
 
 
 @inlined
@@ -193,7 +199,7 @@ def _attach(tree: Tree, parent: int, slot: int, child: int) -> None:
 @helper
 def _split(tree: Tree, parent: int, slot: int) -> None:
     """Move the lower half of a full node, along its widest side, into a new sibling."""
-    node, sibling = np.int64(tree.content[parent, slot]), _new_node(tree)
+    node, sibling = _child(tree, parent, slot), _new_node(tree)
     axis, widest = 0, -1.0
     for k in range(len(tree.scales)):
         side = (tree.high[parent, k, slot] - tree.low[parent, k, slot]) * tree.scales[k]
@@ -209,5 +215,5 @@ def _split(tree: Tree, parent: int, slot: int) -> None:
             tree.low[sibling, k, moved] = tree.low[node, k, moved]
             tree.high[sibling, k, moved] = tree.high[node, k, moved]
         _vacate(tree, node, moved)
-    _attach(tree, parent, slot, int(node))
+    _attach(tree, parent, slot, node)
     _attach(tree, parent, first_lane(_vacant_slots(tree, parent)), sibling)

@@ -15,7 +15,7 @@ from filelock import FileLock
 from numba import extending
 from numba.core import event
 
-from mqap.algorithms.kernels.pipelines import HelperCompiler, KernelCompiler
+from mqap.algorithms.kernels.pipelines import HelperCompiler, KernelCompiler, QuickCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +30,9 @@ def kernel(function: Function) -> Function:
     module = function.__module__.rpartition(".")[2]
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder(module))
     try:
-        return _compiled(function, cache=True, pipeline_class=KernelCompiler)
+        dispatcher: Any = _compiled(function, cache=True, pipeline_class=KernelCompiler)
+        dispatcher._cache = QuickCache(function)
+        return cast(Function, dispatcher)
     finally:
         numba.config.CACHE_DIR = usual
 

@@ -52,7 +52,7 @@ def approach(model: Model, near: Neighbourhood, target: Layouts) -> bool:
     """Take one O(n^2) step toward the target. True, and no step, once the tables are there."""
     layout, state = near.layout, near.state
     if state.placed < model.movers:
-        _add_outer_products(model, near, state.placed, state.placed, np.int64(0))
+        _add_outer_products(model, near, state.placed, state.placed)
         state.placed += 1
         return False
     for r in range(model.movers):
@@ -60,7 +60,7 @@ def approach(model: Model, near: Neighbourhood, target: Layouts) -> bool:
             s = r + 1
             while layout[s] != target[r]:
                 s += 1
-            _add_outer_products(model, near, r, s, np.int64(1))
+            _add_outer_products(model, near, r, s)
             swap(layout, r, s)
             return False
     for k in range(len(near.own)):
@@ -86,9 +86,9 @@ def find_block_deltas(model: Model, near: Neighbourhood, r: int, first: int) -> 
 
 
 @inlined
-def _add_outer_products(model: Model, near: Neighbourhood, r: int, s: int, swapped: int) -> None:
-    """For the swap of r and s; or, if `swapped` is 0, for r's first arrival at its location."""
-    at_r, at_s = near.layout[r], near.layout[s]
+def _add_outer_products(model: Model, near: Neighbourhood, r: int, s: int) -> None:
+    """For the swap of r and s; or, if they are the same, for r's first arrival at its location."""
+    at_r, at_s, swapped = near.layout[r], near.layout[s], np.int64(r != s)
     for term in range(len(model.distances)):
         distances = model.distances[term]
         for v in range(0, model.size, WIDTH):

@@ -1,13 +1,14 @@
-"""Makes Numba compile the kernels about three times as fast as it would by itself.
+"""Makes Numba compile and load the kernels about three times as fast as it would by itself.
 
-Both changes override methods that Numba does not document. If it renames them, they are no
-longer called, and compiling is slow again but still right.
+This overrides methods that Numba does not document. If it renames them, they are no longer
+called, and all is slow again but still right.
 """
 
+import copy
 from typing import Any
 
 from llvmlite import binding as llvm
-from numba.core import codegen, compiler
+from numba.core import caching, codegen, compiler
 
 
 class _HelperLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -45,3 +46,12 @@ class HelperCompiler(compiler.Compiler):  # type: ignore[misc]
 
 class KernelCompiler(HelperCompiler):
     library_class = _KernelLibrary
+
+
+class QuickCache(caching.FunctionCache):  # type: ignore[misc]
+    """Loading needs none of the NumPy and SciPy support that `refresh` imports for compiling."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        unrefreshed = copy.copy(context)
+        unrefreshed.refresh = lambda: None
+        return super().load_overload(signature, unrefreshed)

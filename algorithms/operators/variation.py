@@ -27,7 +27,7 @@ def repair(problem: Problem, layouts: Layouts, rng: Generator) -> Layouts:
     if problem.allowed.all():
         return layouts
     repaired = _copy(layouts, problem.size)
-    allowed = np.require(problem.allowed, requirements="CW")
+    allowed = np.require(problem.allowed, requirements=["C", "W"])
     permutations.repair_all(repaired, allowed, stream_from(rng), _scratch(repaired))
     return repaired
 

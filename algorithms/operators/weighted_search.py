@@ -48,7 +48,9 @@ class TabuSearch:
         model, tabu, store = self._model, self._tabu, self._archive.store
         return _in_slices(
             lambda: self.busy,
-            lambda limit: search(model, tabu, self.runs, store, volume.gauge, _EFFORT_AT_ONCE, limit),
+            lambda limit: search(
+                model, tabu, self.runs, store, volume.gauge, _EFFORT_AT_ONCE, limit
+            ),
             budget,
         )
 

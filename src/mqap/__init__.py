@@ -1,0 +1,55 @@
+"""Multi-objective quadratic assignment on asynchronous islands."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mqap.instances.errors import InputError, RunError
+    from mqap.instances.front import Front
+    from mqap.instances.generators import generate_real_like, generate_uniform
+    from mqap.instances.instance import Instance
+    from mqap.instances.loading import load
+    from mqap.result import Progress, Result
+    from mqap.run_folder import load_result
+    from mqap.solver import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Front",
+    "InputError",
+    "Instance",
+    "Progress",
+    "Result",
+    "RunError",
+    "generate_real_like",
+    "generate_uniform",
+    "load",
+    "load_result",
+    "solve",
+]
+
+# Imported on first use, so that `mqap --help` does not wait for NumPy and Numba.
+_MODULES = {
+    "Front": "instances.front",
+    "InputError": "instances.errors",
+    "Instance": "instances.instance",
+    "Progress": "result",
+    "Result": "result",
+    "RunError": "instances.errors",
+    "generate_real_like": "instances.generators",
+    "generate_uniform": "instances.generators",
+    "load": "instances.loading",
+    "load_result": "run_folder",
+    "solve": "solver",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'mqap' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"mqap.{_MODULES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

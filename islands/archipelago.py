@@ -1,0 +1,78 @@
+"""One run on a pool's actors: prepare, wire, start, watch, collect."""
+
+import time
+from collections.abc import Callable
+from concurrent import futures
+from typing import Any
+
+from mqap.algorithms.quality import Frame
+from mqap.instances.errors import RunError
+from mqap.instances.problem import Problem
+from mqap.islands.messages import Outcome, Overview
+from mqap.islands.plan import RunPlan
+from mqap.islands.pool import Pool
+from mqap.islands.reporter import pace
+from mqap.topologies.wiring import neighbours_of
+
+_WAKE_SECONDS = 0.1  # how soon a request to stop is noticed
+
+
+class Archipelago:
+    def __init__(self, pool: Pool, plan: RunPlan, problem: Problem, frame: Frame) -> None:
+        """Returns when every actor is ready."""
+        self._plan, count = plan, len(plan.islands)
+        self.coordinator, self.islands = pool.actors(count)
+        shared = pool.share(problem)
+        ready = self.coordinator.call(
+            "prepare", plan.run_id, shared, count, plan.archive_limit, frame
+        )
+        wiring = enumerate(neighbours_of(self.islands, plan.edges))
+        prepared = [
+            self.islands[index].call(
+                "prepare", plan.assignment(index), shared, neighbours, self.coordinator
+            )
+            for index, neighbours in wiring
+        ]
+        _result(ready, "the coordinator could not start")
+        for island, future in zip(plan.islands, prepared, strict=True):
+            _result(future, f"island {island.name} could not start")
+
+    def run(self, watch: Callable[[Overview], None], should_stop: Callable[[], bool]) -> Outcome:
+        run_id, started = self._plan.run_id, time.monotonic()
+        running = {island.call("run", run_id): index for index, island in enumerate(self.islands)}
+        next_look, settled = pace(0), False
+        try:
+            while running and not (settled or should_stop()):
+                self._wait(
+                    running, min(_WAKE_SECONDS, max(0, started + next_look - time.monotonic()))
+                )
+                if running and (age := time.monotonic() - started) >= next_look:
+                    overview = self._ask("overview")
+                    watch(overview)
+                    next_look, settled = age + pace(age), overview.settled
+        finally:
+            for index in running.values():
+                self.islands[index].call("halt", run_id)
+        while running:
+            self._wait(running, _WAKE_SECONDS)
+        outcome: Outcome = self._ask("outcome")
+        return outcome
+
+    def _wait(self, running: dict[futures.Future[Any], int], seconds: float) -> None:
+        for future in futures.wait(running, seconds).done:
+            index = running.pop(future)
+            if error := future.exception():
+                self._ask("lose", index, _last_line(error))
+
+    def _ask(self, method: str, *arguments: Any) -> Any:
+        return _result(self.coordinator.call(method, *arguments), "the coordinator failed")
+
+
+def _result(future: futures.Future[Any], failure: str) -> Any:
+    if error := future.exception():
+        raise RunError(f"{failure}: {_last_line(error)}") from error
+    return future.result()
+
+
+def _last_line(error: BaseException) -> str:
+    return (str(error).strip() or type(error).__name__).rpartition("\n")[2]

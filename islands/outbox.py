@@ -1,0 +1,46 @@
+"""Pushes migrants to the neighbours without ever waiting for one."""
+
+from collections import Counter, deque
+from concurrent.futures import Future
+from typing import Any
+
+from mqap.algorithms.solutions import Solutions
+from mqap.islands.handles import Handle
+
+_BACKLOG = 200
+
+
+class Outbox:
+    """Messages are dear, so an edge has one in flight at most. What waits behind it is merged."""
+
+    def __init__(self, run_id: str, sender: int, neighbours: dict[int, Handle]) -> None:
+        self._run_id, self._sender, self._neighbours = run_id, sender, neighbours
+        # Each island starts its round elsewhere, so that they do not all call on the same one.
+        self._turns = deque(sorted(neighbours, key=lambda target: (target < sender, target)))
+        self._in_flight: dict[int, Future[Any]] = {}
+        self._backlog: dict[int, Solutions] = {}
+        self.sent: Counter[int] = Counter()
+
+    @property
+    def has_neighbours(self) -> bool:
+        return bool(self._turns)
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._backlog
+
+    def post(self, migrants: Solutions, fanout: int | None) -> None:
+        for _ in range(min(fanout or len(self._turns), len(self._turns)) if len(migrants) else 0):
+            target = self._turns[0]
+            self._turns.rotate(-1)
+            waiting = self._backlog[target] + migrants if target in self._backlog else migrants
+            self._backlog[target] = waiting[-max(_BACKLOG, len(migrants)) :]
+
+    def flush(self) -> None:
+        for target in list(self._backlog):
+            if target not in self._in_flight or self._in_flight[target].done():
+                migrants = self._backlog.pop(target)
+                self._in_flight[target] = self._neighbours[target].call(
+                    "deliver", self._run_id, self._sender, migrants
+                )
+                self.sent[target] += len(migrants)

@@ -1,0 +1,115 @@
+"""Owns Ray and the actors. They serve one run after another."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, Protocol
+
+from mqap.algorithms.registry import is_built_in
+from mqap.instances.problem import Problem
+from mqap.islands import starting_ray
+from mqap.islands.coordinator import Coordinator
+from mqap.islands.handles import Handle, LocalHandle, RayHandle
+from mqap.islands.island import Island
+from mqap.islands.machine import check_memory
+from mqap.islands.plan import RunPlan
+
+
+class Pool(Protocol):
+    def actors(self, islands: int) -> tuple[Handle, list[Handle]]:
+        """A coordinator, and so many islands."""
+
+    def share(self, problem: Problem) -> Any:
+        """What to pass to actors in the problem's place, so that it travels once a node."""
+
+    def close(self) -> None: ...
+
+
+class LocalPool:
+    """Actors in this process, which start at once."""
+
+    def __init__(self) -> None:
+        self._handles = [LocalHandle(Coordinator())]
+
+    def actors(self, islands: int) -> tuple[Handle, list[Handle]]:
+        self._handles += [LocalHandle(Island()) for _ in range(islands + 1 - len(self._handles))]
+        return self._handles[0], [*self._handles[1 : islands + 1]]
+
+    def share(self, problem: Problem) -> Problem:
+        return problem
+
+    def close(self) -> None:
+        for handle in self._handles:
+            handle.close()
+
+
+class RayPool:
+    """On a Ray of our own, actors reserve no CPU: there may be more islands than cores."""
+
+    def __init__(self, own_ray: bool) -> None:
+        self._own_ray = own_ray
+        self._handles: list[RayHandle] = []
+
+    def actors(self, islands: int) -> tuple[Handle, list[Handle]]:
+        import ray
+
+        if not self._handles:
+            self._handles.append(RayHandle(ray.remote(Coordinator).options(num_cpus=0).remote()))
+        real_home = {
+            name: os.environ[name] for name in ("HOME", "USERPROFILE") if name in os.environ
+        }
+        island: Any = ray.remote(Island).options(**self._placement(islands))
+        while len(self._handles) <= islands:
+            self._handles.append(RayHandle(island.remote(real_home if self._own_ray else None)))
+        return self._handles[0], [*self._handles[1 : islands + 1]]
+
+    def share(self, problem: Problem) -> Any:
+        import ray
+
+        return ray.put(problem)
+
+    def close(self) -> None:
+        import ray
+
+        # On a Ray that has been shut down, any call would start a new one, with its defaults.
+        for handle in self._handles if starting_ray.is_running() else ():
+            ray.kill(handle.actor)
+
+    def _placement(self, islands: int) -> dict[str, Any]:
+        """On a cluster, a CPU each where there are enough free, and else an even part of one."""
+        import ray
+
+        if self._own_ray:
+            return {"num_cpus": 0}
+        free = int(ray.available_resources().get("CPU", 0))
+        islands_a_cpu = -(-islands // free) if free else 0
+        cpus = 1000 // islands_a_cpu / 1000 if free else 0
+        return {"num_cpus": cpus, "scheduling_strategy": "SPREAD"}
+
+
+@contextmanager
+def pool_for(plan: RunPlan, address: str | None) -> Iterator[Pool]:
+    """One island with a built-in algorithm needs no Ray. A running Ray is left running."""
+    address = starting_ray.cluster_address(address)
+    with ExitStack() as stack:
+        pool: Pool
+        if not address and len(plan.islands) == 1 and is_built_in(plan.islands[0].algorithm):
+            pool = LocalPool()
+        elif starting_ray.is_running():
+            pool = RayPool(own_ray=False)
+        else:
+            # Ray starts a worker ahead for each CPU that it is told of. Our actors reserve none.
+            workers = len(plan.islands) + 1
+            stack.enter_context(
+                starting_ray.joined_ray(address)
+                if address
+                else starting_ray.local_ray(num_cpus=workers)
+            )
+            pool = RayPool(own_ray=not address)
+        stack.callback(pool.close)
+        yield pool
+
+
+def check_room(plan: RunPlan, address: str | None, size: int, objectives: int) -> None:
+    if not (starting_ray.cluster_address(address) or starting_ray.is_running()):
+        check_memory(len(plan.islands), size, objectives)

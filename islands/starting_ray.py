@@ -1,0 +1,173 @@
+"""The only place where Ray is started or joined.
+
+With its defaults, a new Ray asks the cloud metadata addresses where it is, even with usage
+statistics off, and listens on the machine's outside address. A local run does neither.
+"""
+
+import importlib
+import logging
+import os
+import secrets
+import shutil
+import signal
+import site
+import socket
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from mqap.instances.errors import InputError
+
+LOCAL_SETTINGS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "",
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on every system, this means loopback only
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+}
+_QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.CRITICAL}
+_UNUSED_SERVICES = ("start_api_server", "start_monitor", "start_log_monitor")
+_CONNECT_SECONDS = 10
+
+
+def is_running() -> bool:
+    return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
+
+
+def cluster_address(given: str | None) -> str | None:
+    """None stands for a Ray of our own, or for the one that this process is in already."""
+    address = given or (None if is_running() else os.environ.get("RAY_ADDRESS"))
+    return None if address in ("", "local") else address
+
+
+@contextmanager
+def local_ray(**options: Any) -> Iterator[None]:
+    """Workers start with a temporary HOME: see `loopback_settings`."""
+    home = Path(tempfile.mkdtemp(prefix="mqap-ray-"))
+    with ExitStack() as once_shut_down, ExitStack() as connection:
+        with loopback_settings(home), _without_unused_services():
+            connection.enter_context(_owned_connection())
+            _initialise(address="local", include_dashboard=False, **options)
+        # Not sooner: a head whose start was interrupted may linger, and still needs its HOME.
+        once_shut_down.callback(shutil.rmtree, home, ignore_errors=True)
+        yield
+
+
+@contextmanager
+def joined_ray(address: str) -> Iterator[None]:
+    _check_reachable(address)
+    with _owned_connection():
+        try:
+            _initialise(address=address)
+        except Exception as error:
+            reason = str(error).strip().partition("\n")[0]
+            raise InputError(f"cannot join the Ray cluster at {address}: {reason}") from None
+        yield
+
+
+@contextmanager
+def loopback_settings(home: Path) -> Iterator[None]:
+    """For a head node that starts meanwhile. `home` must last for as long as the node does.
+
+    Only a cluster launcher's file in HOME keeps a head from asking for cloud metadata.
+    """
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    token = home / ".ray" / "auth_token"  # Ray would make one too, but prints a line about it
+    token.parent.mkdir(mode=0o700)
+    token.touch(mode=0o600)
+    token.write_text(secrets.token_hex(32))
+    from_real_home = {
+        "PYTHONUSERBASE": site.getuserbase(),
+        "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"),  # noqa: PTH111
+    }
+    homes = {"HOME": str(home), "USERPROFILE": str(home)}
+    with ExitStack() as afterwards, _environment(LOCAL_SETTINGS | from_real_home | homes):
+        from ray._private import ray_constants
+
+        # Ray reads its settings on import, which the user may have done long ago.
+        importlib.reload(ray_constants)
+        afterwards.callback(importlib.reload, ray_constants)
+        _forget_token()
+        yield
+
+
+@contextmanager
+def _without_unused_services() -> Iterator[None]:
+    """Each takes a second to start, and `ray.init` has no switch for them."""
+    from ray._private.node import Node
+
+    starters = {name: getattr(Node, name) for name in _UNUSED_SERVICES if hasattr(Node, name)}
+    with ExitStack() as restore:
+        for name, starter in starters.items():
+            restore.callback(setattr, Node, name, starter)
+            setattr(Node, name, lambda *_, **__: None)
+        yield
+
+
+@contextmanager
+def _owned_connection() -> Iterator[None]:
+    """Shuts Ray down at the end, and keeps its warnings about workers off the terminal."""
+    from ray._private import worker
+
+    printer, worker.print_to_stdstream = worker.print_to_stdstream, lambda *_, **__: None
+    try:
+        yield
+    finally:
+        worker.shutdown(wait_for_processes=True)
+        worker.print_to_stdstream = printer
+        _forget_token()
+
+
+def _initialise(**options: Any) -> None:
+    import ray
+
+    with ExitStack() as restore:
+        if threading.current_thread() is threading.main_thread():  # Ray takes SIGTERM over
+            handler = signal.getsignal(signal.SIGTERM) or signal.SIG_DFL
+            restore.callback(signal.signal, signal.SIGTERM, handler)
+        ray.init(**_QUIET | options)
+
+
+def _forget_token() -> None:
+    """Ray keeps the access token in memory, and each HOME has its own."""
+    from ray import _raylet
+
+    _raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]
+
+
+def _check_reachable(address: str) -> None:
+    """Ray itself would try again and again for minutes."""
+    if address == "auto":
+        return
+    try:
+        parts = urlsplit(address if "://" in address else f"//{address}")
+        host, port = parts.hostname, parts.port
+    except ValueError:
+        host = port = None
+    if not (host and port):
+        raise InputError(f"{address!r} is not a Ray address. Give HOST:PORT, or auto.")
+    try:
+        socket.create_connection((host, port), _CONNECT_SECONDS).close()
+    except (OSError, UnicodeError) as error:
+        raise InputError(
+            f"nothing answers at {address} ({getattr(error, 'strerror', None) or error}). Check "
+            "that the cluster's head is running, or leave the address out to run on this machine."
+        ) from None
+
+
+@contextmanager
+def _environment(values: dict[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value

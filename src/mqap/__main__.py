@@ -1,0 +1,3 @@
+from mqap.cli.main import main
+
+main()

@@ -1,0 +1,144 @@
+"""`mqap instances`."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mqap.cli.solve import option
+from mqap.cli.terminal import printable, table
+from mqap.instances.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from mqap.instances.instance import Instance
+
+app = typer.Typer(help="List, export and generate benchmark instances.", rich_markup_mode=None)
+
+_File = Annotated[Path, typer.Argument(metavar="FILE", help="To write, in Knowles-Corne format.")]
+_Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
+
+
+@app.callback(invoke_without_command=True)
+def _list_by_default(context: typer.Context) -> None:
+    if context.invoked_subcommand is None:
+        list_instances()
+
+
+@app.command("list")
+def list_instances() -> None:
+    """List the built-in instances."""
+    from mqap.instances.catalogue import entries
+
+    rows = (
+        (
+            entry.name,
+            entry.kind,
+            entry.facilities,
+            len(entry.correlations) + 1,
+            " ".join(f"{correlation:g}" for correlation in entry.correlations),
+        )
+        for entry in entries()
+    )
+    print("\n".join(table(("Name", "Kind", "Facilities", "Objectives", "Correlations"), rows, 2)))
+
+
+@app.command()
+def export(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="From the list, in any letter case.")],
+    file: _File,
+    force: _Force = False,
+) -> None:
+    """Write a built-in instance to a file."""
+    from mqap.instances.catalogue import build
+
+    _check_free(file, force)
+    _write(build(name), file)
+
+
+@app.command()
+def generate(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="uniform or real-like.")],
+    file: _File,
+    facilities: Annotated[int, option("N", "How many facilities and locations.")],
+    objectives: Annotated[int | None, option("M", "[default: 2, or by --correlation]")] = None,
+    correlation: Annotated[
+        list[float] | None,
+        option(
+            "C", "Of a later objective's flows with the first's; once, or for each. [default: 0]"
+        ),
+    ] = None,
+    seed: Annotated[int, option("N", "[default: 1]")] = 1,
+    max_distance: Annotated[int | None, option("N", "uniform. [default: 100]")] = None,
+    max_flow: Annotated[int | None, option("N", "uniform. [default: 100]")] = None,
+    min_exponent: Annotated[
+        int | None, option("A", "real-like: flows are from 10^A to 10^B. [default: -5]")
+    ] = None,
+    max_exponent: Annotated[int | None, option("B", "real-like. [default: 5]")] = None,
+    radius: Annotated[
+        int | None, option("M", "real-like: within which the clusters lie. [default: 0]")
+    ] = None,
+    cluster_size: Annotated[
+        int | None, option("K", "real-like: the most locations in a cluster. [default: 1]")
+    ] = None,
+    cluster_radius: Annotated[int | None, option("m", "real-like. [default: 100]")] = None,
+    overlap: Annotated[
+        float | None, option("SHARE", "real-like: of pairs with correlated flows. [default: 1]")
+    ] = None,
+    coupling: Annotated[
+        str | None, option("NAME", "real-like: gauss (the default) or blend.")
+    ] = None,
+    force: _Force = False,
+) -> None:
+    """Write a new instance from one of Knowles and Corne's two generators."""
+    from mqap.instances.checks import check_size
+    from mqap.instances.generators import generate_real_like, generate_uniform
+
+    kinds: dict[str, tuple[Any, dict[str, Any]]] = {
+        "uniform": (generate_uniform, {"max_distance": max_distance, "max_flow": max_flow}),
+        "real-like": (
+            generate_real_like,
+            {
+                "min_exponent": min_exponent,
+                "max_exponent": max_exponent,
+                "radius": radius,
+                "cluster_size": cluster_size,
+                "cluster_radius": cluster_radius,
+                "overlap": overlap,
+                "coupling": coupling,
+            },
+        ),
+    }
+    if kind not in kinds:
+        raise InputError(unknown("kind", kind, kinds))
+    generator, settings = kinds.pop(kind)
+    for other, (_, unused) in kinds.items():
+        for name in _given(unused):
+            raise InputError(f"--{name.replace('_', '-')} is for {other} instances. Leave it out.")
+    correlations = correlation or [0.0]
+    if objectives is not None:
+        check_size(facilities, objectives)
+        if len(correlations) not in (1, objectives - 1):
+            raise InputError("give --correlation once, or once for each objective but the first.")
+        correlations = (correlations * objectives)[: objectives - 1]
+    _check_free(file, force)
+    _write(generator(facilities, correlations, seed=seed, name=file.stem, **_given(settings)), file)
+
+
+def _given(settings: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in settings.items() if value is not None}
+
+
+def _check_free(file: Path, force: bool) -> None:
+    if not file.name or (os.path.lexists(file) and not force):
+        raise InputError(f"{file} exists. Choose another name, or replace it with --force.")
+
+
+def _write(instance: "Instance", file: Path) -> None:
+    from mqap.instances import knowles_corne
+
+    try:
+        knowles_corne.write(instance, file)
+    except OSError as error:
+        raise InputError(f"{file}: cannot be written ({error.strerror}). Check the path.") from None
+    print(printable(f"Wrote {instance} to {file}"))

@@ -1,0 +1,55 @@
+"""The `mqap` command, and what becomes of errors."""
+
+import atexit
+import gc
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from mqap import __version__
+from mqap.cli import evaluate, instances, solve
+from mqap.cli.terminal import complain
+from mqap.instances.errors import InputError, RunError
+
+app = typer.Typer(
+    help="Find the best trade-offs of a multi-objective quadratic assignment problem.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command()(solve.solve)
+app.command()(evaluate.evaluate)
+app.add_typer(instances.app, name="instances")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"mqap {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # Kernels use one core each. Spare BLAS threads would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing and compiling make many objects and little garbage.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    try:
+        app(prog_name="mqap")
+    except (InputError, RunError) as error:
+        complain(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,67 @@
+"""`mqap solve`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+INSTANCE_ARGUMENT = typer.Argument(
+    metavar="INSTANCE", help="A file, or a name from 'mqap instances'.", show_default=False
+)
+
+
+def option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+def solve(
+    instance: Annotated[str, INSTANCE_ARGUMENT],
+    config: Annotated[Path | None, option("FILE", "Settings in YAML. Flags override them.")] = None,
+    algorithm: Annotated[
+        str | None, option("NAME", "For every island. [default: memetic-tabu]")
+    ] = None,
+    islands: Annotated[int | None, option("N", "How many. [default: one a usable core]")] = None,
+    topology: Annotated[
+        str | None,
+        option("NAME", "complete (the default), ring, star, torus, hypercube, random or none."),
+    ] = None,
+    time: Annotated[
+        float | None, option("SECONDS", "Of search, on the wall clock. [default: 10]")
+    ] = None,
+    cpu_time: Annotated[float | None, option("SECONDS", "Of CPU, for each island.")] = None,
+    generations: Annotated[int | None, option("N", "For each island.")] = None,
+    evaluations: Annotated[int | None, option("N", "For the whole run.")] = None,
+    seed: Annotated[int | None, option("N", "[default: a fresh one, which is printed]")] = None,
+    address: Annotated[str | None, option("HOST:PORT", "Of a running Ray cluster.")] = None,
+    out: Annotated[Path | None, option("DIR", "[default: a new folder under runs/]")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a run in that folder.")] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
+) -> None:
+    """Search for the front, and write it to a run folder.
+
+    The first limit that is reached ends the search. Ctrl-C saves the front so far.
+    """
+    from mqap import run_folder
+    from mqap.cli.progress import showing_progress
+    from mqap.cli.summary import summary
+    from mqap.config import gather
+    from mqap.instances.loading import load
+    from mqap.interrupts import EXIT_CODES
+    from mqap.job import Job
+
+    overrides = {
+        "algorithm": algorithm,
+        "islands": islands,
+        "topology": topology,
+        "time": time,
+        "cpu_time": cpu_time,
+        "generations": generations,
+        "evaluations": evaluations,
+        "seed": seed,
+    }
+    settings = gather(config, overrides, label=lambda key: "--" + key.replace("_", "-"))
+    job = Job(load(instance), *settings)
+    with showing_progress(quiet) as callback:
+        result = job.run(address, out or run_folder.fresh_path(job.instance), force, callback)
+    print("\n".join(summary(result)))
+    raise typer.Exit(EXIT_CODES.get(result.stopped_by, 0))

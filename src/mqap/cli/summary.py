@@ -1,0 +1,68 @@
+"""The closing summary of a run."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mqap import run_folder
+from mqap.cli.terminal import printable, table
+from mqap.instances.errors import counted
+from mqap.result import IslandSummary, Progress, Result
+
+_ENDINGS = {
+    "time": "Reached the time limit",
+    "cpu_time": "Reached the CPU time limit",
+    "generations": "Reached the generation limit",
+    "evaluations": "Reached the evaluation limit",
+    "interrupt": "Interrupted",
+    "terminate": "Terminated",
+    "idle": "Ended early, with every island idle and no migrant in flight,",
+    "proof": "Proved that this is the true front",
+}
+
+
+def summary(result: Result) -> list[str]:
+    thinned = "The archive was full, so this is an even sample of what was found."
+    return [
+        printable(result.instance),
+        f"{_ENDINGS[result.stopped_by]} after {result.seconds:.1f} s of search "
+        f"({result.startup_seconds:.1f} s of start-up). Seed {result.seed}.",
+        f"Front: {front_line(len(result.front), result)}.",
+        *([thinned] if result.thinned else []),
+        "",
+        *_best_layouts(result),
+        "",
+        *island_table(result.islands),
+        "",
+        printable(f"The front is in {result.folder}/{run_folder.FRONT}"),
+        f"Beside it: {', '.join(run_folder.FILES[1:])}",
+    ]
+
+
+def front_line(points: int, run: Progress | Result) -> str:
+    share = f"{100 * run.quality:.1f} % of the best known hypervolume"
+    quality = share if run.against_best_known else f"quality {run.quality:.4f}"
+    return f"{counted(points, 'layout')}, {quality}"
+
+
+def island_table(islands: Sequence[IslandSummary]) -> list[str]:
+    header = ("Island", "Generations", "Evaluations", "Sent", "Accepted", "On the front")
+    rows = (
+        (_label(one), one.generations, one.evaluations, one.sent, one.accepted, one.points)
+        for one in islands
+    )
+    return table(header, rows)
+
+
+def _label(island: IslandSummary) -> str:
+    notes = [] if island.name.startswith(island.algorithm) else [island.algorithm]
+    notes += [island.state] if island.state in ("idle", "failed") else []
+    return f"{island.name} ({', '.join(notes)})" if notes else island.name
+
+
+def _best_layouts(result: Result) -> list[str]:
+    """For each objective, all the costs of the layout that is best on it."""
+    names, costs = result.instance.objectives, result.front.costs
+    best = np.where(result.instance.maximize, -costs, costs).argmin(axis=0) if len(costs) else []
+    rows = ((name, *costs[row].tolist()) for name, row in zip(names, best, strict=False))
+    return table(("Best layout for", *names), rows)

@@ -1,0 +1,140 @@
+"""A run's settings as users write them, in YAML, in flags or in arguments."""
+
+import copy
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, TypeAdapter
+
+from mqap.algorithms.archive import DEFAULT_LIMIT, SMALLEST_LIMIT
+from mqap.algorithms.settings import Count, Migration, Settings, Whole
+from mqap.instances import yaml_file
+from mqap.instances.errors import InputError
+from mqap.instances.validation import validated
+from mqap.instances.yaml_file import Document, Place
+from mqap.islands.plan import Stop
+
+MAX_ISLANDS = 2000
+IslandCount = Annotated[Count, Field(le=MAX_ISLANDS)]
+_OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
+
+
+class Group(Settings):
+    """Islands that are set up alike."""
+
+    name: Annotated[str, Field(min_length=1)] | None = None
+    """Unset: the algorithm's. Several islands of one name are numbered: tabu-1, tabu-2."""
+    algorithm: Any = None
+    """A name, or in Python a class. Unset: the run's."""
+    count: IslandCount = 1
+    params: Annotated[dict[str, Any], _OrEmpty] = {}  # noqa: RUF012
+    migration: Annotated[Migration, _OrEmpty] = Migration()
+
+
+class Graph(Settings):
+    edges: list[Annotated[list[Any], Field(min_length=2, max_length=2)]]
+    """From and to, each a group's name, an island's name, or its number."""
+
+
+def _one_or_many(value: Any) -> str:
+    return "many" if isinstance(value, list | tuple | Mapping) else "one"
+
+
+def _as_graph(value: Any) -> Any:
+    return {"edges": value} if isinstance(value, list | tuple) else value
+
+
+class Config(Settings):
+    algorithm: Any = None
+    """For islands that name none."""
+    params: Annotated[dict[str, Any], _OrEmpty] = {}  # noqa: RUF012
+    """For islands with that algorithm."""
+    islands: (
+        Annotated[
+            Annotated[IslandCount, Tag("one")]
+            | Annotated[list[Group], Field(min_length=1), Tag("many")],
+            Discriminator(_one_or_many),
+        ]
+        | None
+    ) = None
+    """A count, or a list of groups. Unset: one for each usable core."""
+    topology: Annotated[
+        Annotated[str, Tag("one")] | Annotated[Graph, BeforeValidator(_as_graph), Tag("many")],
+        Discriminator(_one_or_many),
+    ] = "complete"
+    migration: Annotated[Migration, _OrEmpty] = Migration()
+    stop: Annotated[Stop, _OrEmpty] = Stop()
+    seed: Whole | None = None
+    archive_limit: Annotated[Count, Field(ge=SMALLEST_LIMIT, le=10**7)] = DEFAULT_LIMIT
+
+
+ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | None
+
+
+def gather(
+    source: ConfigSource, overrides: Mapping[str, Any], label: Callable[[str], str] = str
+) -> tuple[Config, Document]:
+    """The file's settings with the overrides laid over them. `label` names an override's origin."""
+    document = _document(source)
+    from_file, data = _checked(document), document.data
+    given = {key: value for key, value in overrides.items() if value is not None}
+
+    def put(place: Place, value: Any, key: str) -> None:
+        for known in [known for known in document.sources if known[: len(place)] == place]:
+            del document.sources[known]
+        document.sources[place] = label(key)
+        parent = data
+        for step in place[:-1]:
+            parent[step] = parent.get(step) or {}
+            parent = parent[step]
+        parent[place[-1]] = value
+
+    if "algorithm" in given:
+        _set_aside_algorithms(data, from_file, given["algorithm"])
+    for key, value in given.items():
+        if key in Stop.model_fields:
+            put(("stop", key), value, key)
+        elif key == "islands" and isinstance(from_file.islands, list) and _is_count(value):
+            data["islands"] = _dealt(data["islands"], value)
+        elif key in ("params", "migration") and isinstance(value, Mapping):
+            if key == "migration" and value.keys() & {"every", "every_seconds"}:
+                value = {"every": None, "every_seconds": None, **value}
+            for name, setting in value.items():
+                put((key, name), setting, key)
+        else:
+            put((key,), value, key)
+    return _checked(document), document
+
+
+def _document(source: ConfigSource) -> Document:
+    if source is None or isinstance(source, Mapping):
+        return Document(copy.deepcopy(dict(source or {})), {(): "config"} if source else {})
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"config: expected a YAML file's path or a dict, not {source!r}.")
+    document = yaml_file.read(Path(source))
+    document.data = {} if document.data is None else document.data
+    return document
+
+
+def _checked(document: Document) -> Config:
+    return validated(TypeAdapter(Config), document.data, document)
+
+
+def _set_aside_algorithms(data: dict[str, Any], config: Config, algorithm: Any) -> None:
+    """An algorithm given beside the file holds for every island. Others' parameters go."""
+    groups = data["islands"] if isinstance(config.islands, list) else []
+    for entry in (data, *groups):
+        if (entry.pop("algorithm", None) or config.algorithm or algorithm) != algorithm:
+            entry.pop("params", None)
+
+
+def _is_count(value: Any) -> bool:
+    return type(value) is int and 1 <= value <= MAX_ISLANDS
+
+
+def _dealt(groups: list[dict[str, Any]], count: int) -> list[dict[str, Any]]:
+    """A count given beside the file is dealt out to the file's groups in turn."""
+    shares = (len(range(at, count, len(groups))) for at in range(len(groups)))
+    return [group | {"count": share} for group, share in zip(groups, shares, strict=True) if share]

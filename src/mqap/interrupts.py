@@ -1,0 +1,34 @@
+"""Turns the first Ctrl-C or SIGTERM into a request to stop, so that the front can be saved."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+_REASONS = {signal.SIGINT: "interrupt", signal.SIGTERM: "terminate"}
+EXIT_CODES = {reason: 128 + number for number, reason in _REASONS.items()}
+
+
+@dataclass
+class StopRequest:
+    reason: str | None = None
+
+
+@contextmanager
+def stop_requests() -> Iterator[StopRequest]:
+    """A second signal ends the program at once. A handler of the caller's own is left alone."""
+    request, signalled = StopRequest(), threading.Event()
+
+    def handle(number: int, _: object) -> None:
+        reason = _REASONS[signal.Signals(number)]
+        if signalled.is_set():
+            raise KeyboardInterrupt if reason == "interrupt" else SystemExit(EXIT_CODES[reason])
+        signalled.set()
+        request.reason = reason
+
+    with ExitStack() as restore:
+        for number in _REASONS if threading.current_thread() is threading.main_thread() else ():
+            if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
+                restore.callback(signal.signal, number, signal.signal(number, handle))
+        yield request

@@ -1,0 +1,110 @@
+"""What a run gives back, while it goes and when it ends."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from mqap.instances.arrays import Numbers
+from mqap.instances.front import Front
+from mqap.instances.instance import Instance
+
+
+@dataclass(frozen=True)
+class IslandSummary:
+    """One island's totals.
+
+    Attributes:
+        state: "searching", "idle", "done" or "failed".
+        search_seconds: The part of `cpu_seconds` that the algorithm had.
+        sent: Migrants, counted once for each neighbour that they went to.
+        received: Migrants taken from the mailbox.
+        accepted: Those of them that the algorithm kept.
+        points: On the merged front, that this island was the first to report.
+        error: Why it failed.
+    """
+
+    name: str
+    algorithm: str
+    state: str
+    generations: int
+    evaluations: int
+    cpu_seconds: float
+    search_seconds: float
+    sent: int
+    received: int
+    accepted: int
+    points: int
+    error: str | None
+
+
+@dataclass(frozen=True)
+class EdgeSummary:
+    """The migrants that went from one island to another."""
+
+    source: str
+    target: str
+    sent: int
+    received: int
+    accepted: int
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The run at one moment. `costs` is an even sample of the front's `points`, 500 at most."""
+
+    seconds: float
+    cpu_seconds: float
+    evaluations: int
+    points: int
+    quality: float
+    costs: Numbers
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a callback sees.
+
+    Attributes:
+        seconds: Of search, on the wall clock.
+        done: From 0 to 1: how near the nearest limit is.
+        points: On the merged front.
+        quality: See `Result.quality`.
+    """
+
+    seconds: float
+    done: float
+    points: int
+    quality: float
+    against_best_known: bool
+    islands: tuple[IslandSummary, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A finished run.
+
+    Attributes:
+        config: The settings, with every default filled in.
+        stopped_by: "time", "cpu_time", "generations", "evaluations", "callback", "interrupt",
+            "terminate", "idle", "proof" or "failure".
+        seconds: Of search, on the wall clock. Start-up is in `startup_seconds`.
+        quality: An estimate of hypervolume. If `against_best_known`, it is the share of the best
+            known front's. Otherwise 0 is a poor random layout and 1 a bound that no layout beats.
+        thinned: An archive reached its limit, so the front is an even sample of what was found.
+        folder: Where the run is stored, if anywhere.
+    """
+
+    instance: Instance
+    front: Front = field(repr=False)
+    seed: int
+    config: dict[str, Any] = field(repr=False)
+    stopped_by: str
+    seconds: float
+    startup_seconds: float
+    quality: float
+    against_best_known: bool
+    thinned: bool
+    islands: tuple[IslandSummary, ...] = field(repr=False)
+    edges: tuple[EdgeSummary, ...] = field(repr=False)
+    history: tuple[Snapshot, ...] = field(repr=False)
+    folder: Path | None = None

@@ -1,0 +1,74 @@
+"""Directed graphs on islands that are numbered from 0."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import permutations
+from typing import TypeAlias
+
+import numpy as np
+
+Edge: TypeAlias = tuple[int, int]
+
+
+def named_graph(name: str, count: int, seed: int) -> list[Edge]:
+    return tidy(GRAPHS[name](count, seed))
+
+
+def tidy(edges: Iterable[Edge]) -> list[Edge]:
+    """Sorted, without repeats or loops."""
+    return sorted({(source, target) for source, target in edges if source != target})
+
+
+def _both_ways(edges: Iterable[Edge]) -> Iterator[Edge]:
+    for source, target in edges:
+        yield source, target
+        yield target, source
+
+
+def _complete(count: int, seed: int) -> Iterable[Edge]:
+    return permutations(range(count), 2)
+
+
+def _ring(count: int, seed: int) -> Iterable[Edge]:
+    """One way round."""
+    return ((island, (island + 1) % count) for island in range(count))
+
+
+def _star(count: int, seed: int) -> Iterable[Edge]:
+    return _both_ways((0, island) for island in range(count))
+
+
+def _torus(count: int, seed: int) -> Iterable[Edge]:
+    """The squarest grid that the count fills. For a prime, that is a two-way ring."""
+    rows = max(side for side in range(1, math.isqrt(count) + 1) if count % side == 0)
+    columns = count // rows
+    for island in range(count):
+        right = island - island % columns + (island + 1) % columns
+        yield from _both_ways([(island, right), (island, (island + columns) % count)])
+
+
+def _hypercube(count: int, seed: int) -> Iterable[Edge]:
+    """Unless the count is a power of two, the last corners are missing."""
+    flips = [1 << bit for bit in range(count.bit_length())]
+    return ((a, a ^ flip) for a in range(count) for flip in flips if a ^ flip < count)
+
+
+def _random(count: int, seed: int) -> Iterable[Edge]:
+    """A shuffled ring, so that every island reaches every other, and one more edge from each."""
+    rng = np.random.default_rng(seed)
+    order = rng.permutation(count).tolist()
+    for place, island in enumerate(order):
+        yield island, order[(place + 1) % count]
+        if count > 2:
+            yield island, order[(place + rng.integers(2, count)) % count]
+
+
+GRAPHS: dict[str, Callable[[int, int], Iterable[Edge]]] = {
+    "complete": _complete,
+    "ring": _ring,
+    "star": _star,
+    "torus": _torus,
+    "hypercube": _hypercube,
+    "random": _random,
+    "none": lambda count, seed: (),
+}
