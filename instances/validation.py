@@ -32,7 +32,8 @@ def validated(
     elif fault["type"] == "missing":
         message = f"the key {fault['loc'][-1]!r} is missing. Add it."
     else:
-        message = f"{key}: {_requirement(fault)}."
+        named = document.where(place + inner).lstrip("-").replace("-", "_") == key
+        message = f"{'' if named else key + ': '}{_requirement(fault)}."
     raise document.error(place + inner, message)
 
 

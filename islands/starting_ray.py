@@ -45,8 +45,8 @@ def cluster_address(given: str | None) -> str | None:
 
 
 @contextmanager
-def local_ray(**options: Any) -> Iterator[None]:
-    """Workers start with a temporary HOME: see `loopback_settings`."""
+def local_ray(**options: Any) -> Iterator[Path]:
+    """Gives the temporary HOME that its workers start with: see `loopback_settings`."""
     home = Path(tempfile.mkdtemp(prefix="mqap-ray-"))
     with ExitStack() as once_shut_down, ExitStack() as connection:
         with loopback_settings(home), _without_unused_services():
@@ -54,7 +54,7 @@ def local_ray(**options: Any) -> Iterator[None]:
             _initialise(address="local", include_dashboard=False, **options)
         # Not sooner: a head whose start was interrupted may linger, and still needs its HOME.
         once_shut_down.callback(shutil.rmtree, home, ignore_errors=True)
-        yield
+        yield home
 
 
 @contextmanager

@@ -107,6 +107,10 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     layouts = np.empty((0, len(instance.facilities)), np.int64)
     if points:
         layouts = read_layouts(path / FRONT, instance).layouts
+    if len(layouts) != points:
+        raise InputError(
+            f"{path / FRONT} has {len(layouts):,} of the run's {points:,} layouts. It was changed."
+        )
     front, history = Front(instance.evaluate(layouts), layouts), _read_history(path / HISTORY)
     return Result(
         instance, front, islands=islands, edges=edges, history=history, folder=path, **plain

@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from mqap.islands.starting_ray import LOCAL_SETTINGS, local_ray
+
+# Without Ray running, a stray call must fail, and not start one with Ray's defaults.
+os.environ.update(LOCAL_SETTINGS, RAY_ENABLE_AUTO_CONNECT="0")
+os.environ.pop("RAY_ADDRESS", None)
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def ray_home():
+    """One real Ray for all tests that need one. Its workers can import `support`."""
+    paths = [str(Path(__file__).parent), *filter(None, [os.environ.get("PYTHONPATH")])]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", os.pathsep.join(paths))
+        with local_ray(num_cpus=2) as home:
+            yield home
+
+
+@pytest.fixture(scope="session")
+def pool(ray_home):
+    """Real actors, which the tests share as the runs of an experiment would."""
+    from mqap.islands.pool import RayPool
+
+    pool = RayPool(own_ray=True)
+    yield pool
+    pool.close()
+
+
+@pytest.fixture
+def workdir(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

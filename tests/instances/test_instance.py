@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mqap
+from mqap.instances.reduction import Reduction
+
+from support.problems import KINDS, defined_costs, problem_costs, random_instance
+
+SQUARE = [[0, 1], [1, 0]]
+
+
+def test_a_layout_is_the_location_of_each_facility():
+    flows = [[0, 5, 0], [0, 0, 0], [0, 0, 0]]
+    distances = [[0, 1, 2], [3, 0, 4], [6, 7, 0]]
+    assert mqap.Instance(flows, distances).evaluate([1, 2, 0]).tolist() == [5 * 4]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(seed=st.integers(0, 10**6), size=st.integers(1, 7), objectives=st.integers(1, 10))
+def test_costs_follow_the_definition(kind, seed, size, objectives):
+    instance = random_instance(kind, seed, size, objectives)
+    layout = np.random.default_rng(seed).permutation(size)[: len(instance.facilities)]
+    assert tuple(instance.evaluate(layout).tolist()) == defined_costs(instance, layout)
+
+
+def test_decimals_add_up_as_on_paper():
+    assert mqap.Instance([[0, 0.1], [0.2, 0]], SQUARE).evaluate([0, 1]).tolist() == [0.3]
+
+
+def test_endless_decimals_are_searched_rounded_and_reported_true():
+    rng = np.random.default_rng(0)
+    flows, distances = rng.random((2, 6, 6)), rng.random((6, 6))
+    front = mqap.solve(mqap.Instance(flows, distances), islands=1, generations=5, seed=1).front
+    expected = [(flows * distances[np.ix_(row, row)]).sum(axis=(1, 2)) for row in front.layouts]
+    assert np.allclose(front.costs, expected, rtol=1e-14, atol=0)
+
+
+def test_a_wrong_claim_never_reaches_a_front():
+    reduction = Reduction(random_instance("symmetric"))
+    layouts = np.arange(6, dtype=np.uint16)[None]
+    with pytest.raises(mqap.RunError, match="claimed a cost"):
+        reduction.front(layouts, np.array(problem_costs(reduction.problem, layouts)) - 1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"flows": [[0, np.nan], [1, 0]]}, r"flows\[0, 1\] is nan"),
+        ({"distances": [[0, 1], [np.inf, 0]]}, r"distances\[1, 0\] is inf"),
+        ({"flows": [[0, 1], [1]]}, "same count"),
+        ({"flows": [[0, 1, 2], [1, 0, 2]]}, "must be square"),
+        ({"flows": np.ones((3, 3))}, "3 facilities do not fit in 2"),
+        ({"flows": np.ones((11, 2, 2))}, "1 to 10 objectives"),
+        ({"flows": np.broadcast_to(1, (10**6, 10**6))}, "1 to 2,000 facilities"),
+        ({"flows": [["a", "b"], ["c", "d"]]}, "real numbers"),
+        ({"distances": [SQUARE, SQUARE]}, "order of the arguments"),
+        ({"linear": np.ones((2, 2, 2))}, "linear: expected the shape"),
+        ({"allowed": [[1, 0], [1, 0]]}, "facility_1, facility_2 may use only 1 location"),
+        ({"facilities": ["a", "a"]}, "stands 2 times"),
+        ({"flows": np.full((2, 2), 2**30), "distances": np.full((2, 2), 2**30)}, r"2\^53"),
+    ],
+)
+def test_bad_arrays_are_refused(arguments, message):
+    with pytest.raises(mqap.InputError, match=message):
+        mqap.Instance(**{"flows": SQUARE, "distances": SQUARE} | arguments)
+
+
+@pytest.mark.parametrize("layout", [[0, 0], [1, 2], [-1, 0], [0.5, 1], [0]])
+def test_bad_layouts_are_refused(layout):
+    with pytest.raises(mqap.InputError, match="layouts"):
+        mqap.Instance(SQUARE, SQUARE).evaluate(layout)

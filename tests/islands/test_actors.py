@@ -1,0 +1,128 @@
+"""Everything here runs on real Ray actors."""
+
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+import mqap
+from mqap.islands.mailbox import CAPACITY
+
+from support.probes import Holder, Raiser, Signer, Sleeper
+from support.problems import as_set, random_instance, true_front
+from support.runs import solve_on
+
+INSTANCE = random_instance("symmetric", objectives=1)
+LAYOUTS = np.array(list(permutations(range(6))))
+BY_COST = LAYOUTS[INSTANCE.evaluate(LAYOUTS)[:, 0].argsort()].tolist()
+BEST, WORST = BY_COST[0], BY_COST[-1]
+OFTEN = {"every": 1, "migrants": 1}
+PATIENCE = 120  # seconds; each run ends by its callback as soon as it has shown its point
+
+
+@pytest.mark.parametrize(
+    ("topology", "senders"),
+    [
+        ("ring", [{3}, {0}, {1}, {2}]),
+        ("star", [{1, 2, 3}, {0}, {0}, {0}]),
+        ([(0, 2), (1, 2), (2, 1)], [set(), {2}, {0, 1}, set()]),
+        ("none", [set()] * 4),
+    ],
+)
+def test_migrants_travel_along_the_edges_and_no_others(pool, tmp_path, topology, senders):
+    logs = [tmp_path / f"{index}.txt" for index in range(4)]
+    islands = [
+        {"algorithm": Signer, "params": {"layout": BY_COST[index], "log": log}}
+        for index, log in enumerate(logs)
+    ]
+
+    def heard():
+        rows = ([row.split() for row in log.read_text().splitlines()] for log in logs)
+        return [{BY_COST.index([*map(int, row)]) for row in one if len(row) == 6} for one in rows]
+
+    def long_enough(progress):
+        enough = all(island.generations > 50 for island in progress.islands)
+        return enough and all(got >= due for got, due in zip(heard(), senders, strict=True))
+
+    for log in logs:
+        log.touch()
+    settings = {"topology": topology, "migration": OFTEN | {"select": "own"}, "time": PATIENCE}
+    result = solve_on(pool, INSTANCE, long_enough, islands=islands, **settings)
+    assert heard() == senders
+    assert len(result.edges) == sum(map(len, senders))
+    assert all(edge.sent >= edge.received > 0 for edge in result.edges)
+
+
+def test_a_migrant_changes_the_receivers_front(pool, tmp_path):
+    islands = [
+        {"name": "rich", "algorithm": Holder, "params": {"layout": BEST}},
+        {
+            "name": "poor",
+            "algorithm": Holder,
+            "params": {"layout": WORST, "log": tmp_path / "poor"},
+        },
+    ]
+    result = solve_on(
+        pool,
+        INSTANCE,
+        lambda progress: progress.islands[1].accepted,
+        islands=islands,
+        topology=[("rich", "poor")],
+        time=PATIENCE,
+    )
+    assert np.loadtxt(tmp_path / "poor") == INSTANCE.evaluate(BEST)[0]
+    assert [island.points for island in result.islands] == [1, 0]
+
+
+def test_a_stalled_island_holds_up_no_other_and_its_mailbox_stays_bounded(pool, tmp_path):
+    islands = [
+        {"algorithm": Sleeper, "params": {"log": tmp_path / "wake"}},
+        {"algorithm": Signer, "params": {"log": tmp_path / "log"}, "count": 2},
+    ]
+    stalled, waiting, meanwhile = pool.actors(1)[1][0], [], []
+
+    def wake_when_the_others_are_done(progress):
+        waiting.append(stalled.call("waiting_migrants").result())
+        if progress.seconds > PATIENCE or all(one.state == "done" for one in progress.islands[1:]):
+            meanwhile.append([island.generations for island in progress.islands])
+            (tmp_path / "wake").touch()
+
+    migration = {"every": 1, "migrants": 200, "select": "own"}
+    islands[1]["migration"] = migration
+    result = solve_on(
+        pool, INSTANCE, wake_when_the_others_are_done, islands=islands, generations=300
+    )
+    assert meanwhile[0] == [0, 300, 300]
+    assert sum(edge.sent for edge in result.edges if edge.target == "Sleeper") > 3 * CAPACITY
+    assert max(waiting) == CAPACITY
+
+
+def test_idle_islands_pass_a_migrant_on_and_then_the_run_ends(pool, tmp_path):
+    islands = [
+        {"algorithm": Holder, "params": {"layout": layout, "idle": True, "log": tmp_path / name}}
+        for name, layout in (("a", WORST), ("b", BEST))
+    ]
+    result = solve_on(pool, INSTANCE, islands=islands, time=PATIENCE)
+    assert result.stopped_by == "idle"
+    assert np.loadtxt(tmp_path / "a") == INSTANCE.evaluate(BEST)[0]
+
+
+def test_mixed_islands_find_the_true_front_and_share_their_evaluations(pool):
+    instance = random_instance("everything", size=7, objectives=3)
+    islands = [{"algorithm": name} for name in ("memetic-tabu", "pasmoqap", "nsga2")]
+    result = solve_on(pool, instance, islands=islands, topology="ring", evaluations=600_000)
+    assert as_set(result.front.costs) == true_front(instance)
+    assert sum(island.points for island in result.islands) == len(result.front)
+    assert all(200_000 <= island.evaluations < 200_300 for island in result.islands)
+
+
+def test_a_failing_island_is_named_and_the_others_go_on(pool, caplog):
+    result = solve_on(pool, INSTANCE, islands=[{"algorithm": Raiser}, {}], generations=20)
+    assert [island.state for island in result.islands] == ["failed", "done"]
+    assert "island Raiser failed: ZeroDivisionError: on purpose" in caplog.text
+
+
+def test_with_no_island_left_the_run_fails_and_keeps_its_front(pool, tmp_path):
+    with pytest.raises(mqap.RunError, match=r"no island is left.*on purpose"):
+        solve_on(pool, INSTANCE, folder=tmp_path, algorithm=Raiser, islands=1, generations=20)
+    assert len(mqap.load_result(tmp_path).front) == 1

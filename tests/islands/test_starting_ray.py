@@ -1,0 +1,123 @@
+"""Whole runs in new processes, each of which starts or joins Ray by itself."""
+
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import uuid
+from contextlib import suppress
+
+import psutil
+import pytest
+
+import mqap
+
+from support.commands import MQAP, in_new_process
+
+QUICK = ("solve", "KC10-2fl-1rl", "--islands", "2", "--generations", "60", "--seed", "1")
+
+TWO_CALLS = """
+import os, signal, sys
+before = dict(os.environ), signal.getsignal(signal.SIGTERM)
+import mqap
+for seed in (1, 2):
+    print(len(mqap.solve("KC10-2fl-2rl", islands=2, generations=40, seed=seed).front))
+after = {name: value for name, value in os.environ.items() if name in before[0]}
+print((after, signal.getsignal(signal.SIGTERM)) == before, sys.modules["ray"].is_initialized())
+"""
+
+
+@pytest.fixture
+def user(tmp_path):
+    """The environment of someone who has set nothing up, with a mark that processes inherit."""
+    (tmp_path / "home").mkdir()
+    plain = {name: value for name, value in os.environ.items() if not name.startswith("RAY_")}
+    return plain | {"HOME": str(tmp_path / "home"), "SPT_NOENV": "1", "MARK": uuid.uuid4().hex}
+
+
+def processes_of(user):
+    found = []
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            found += [process] if process.environ().get("MARK") == user["MARK"] else []
+    return found
+
+
+def test_a_local_run_stays_on_loopback_and_is_silent_about_ray(workdir, user):
+    if not shutil.which("strace"):
+        pytest.skip("strace is not installed")
+    trace = ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,bind", "-o", "trace.txt"]
+    run = subprocess.run(
+        [*trace, *MQAP, *QUICK], env=user, capture_output=True, text=True, check=True
+    )
+    pattern = r'(?:inet_addr\(|inet_pton\(AF_INET6, )"([^"]*)"'
+    addresses = set(re.findall(pattern, (workdir / "trace.txt").read_text()))
+    assert addresses
+    assert addresses <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
+    assert re.fullmatch(r"Solving .*\n(Compiling .*\n)?( *[\d.]+ s  \d+ layouts.*\n)*", run.stderr)
+    assert "Front: 58 layouts, 100.0 %" in run.stdout
+    assert not list((workdir / "home").iterdir())
+
+
+def test_21_islands_on_a_complete_graph_finish_and_leave_nothing(workdir, user):
+    flags = "--algorithm pasmoqap --islands 21 --generations 100 --out run --quiet"
+    run = in_new_process("solve", "Gar60-2fl-1uni", *flags.split(), env=user)
+    assert not processes_of(user)
+    assert (run.returncode, run.stderr) == (0, "")
+    result = mqap.load_result("run")
+    assert [island.generations for island in result.islands] == [100] * 21
+    assert len(result.edges) == 21 * 20
+    assert all(edge.sent for edge in result.edges)
+
+
+@pytest.mark.parametrize(("number", "islands"), [(signal.SIGINT, 2), (signal.SIGTERM, 1)])
+def test_a_signal_saves_the_front_so_far(workdir, user, number, islands):
+    command = [*MQAP, "solve", "KC20-2fl-1rl", f"--islands={islands}", "--time=200", "--out=run"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, env=user, start_new_session=True, **pipes) as process:
+        next(line for line in process.stderr if "layouts" in line)
+        assert len(processes_of(user)) > 3 if islands > 1 else len(processes_of(user)) == 1
+        os.killpg(process.pid, number)  # as a terminal does
+        output, errors = process.communicate()
+    assert process.returncode == 128 + number
+    assert "Traceback" not in errors
+    assert "front.csv" in output
+    assert len(mqap.load_result("run").front) > 10
+    assert not processes_of(user)
+
+
+def test_solve_can_be_called_again_and_leaves_the_process_as_it_was(workdir, user):
+    run = subprocess.run(
+        [sys.executable, "-c", TWO_CALLS], env=user, capture_output=True, text=True
+    )
+    assert (run.stdout.split(), run.stderr) == (["15", "15", "True", "False"], "")
+    assert [path.name for path in workdir.iterdir()] == ["home"]
+
+
+def test_a_running_ray_is_used_and_left_running(ray_home):
+    import ray
+
+    assert len(mqap.solve("KC10-2fl-2rl", islands=3, generations=40, seed=1).front) == 15
+    assert ray.get(ray.remote(lambda: "alive").remote()) == "alive"
+
+
+def test_a_cluster_is_joined_by_its_address(ray_home, workdir):
+    import ray
+
+    token = {"RAY_AUTH_TOKEN_PATH": str(ray_home / ".ray" / "auth_token")}
+    address, jobs = ray.get_runtime_context().gcs_address, len(ray._private.state.jobs())
+    run = in_new_process(*QUICK, "--address", address, "--quiet", env=os.environ | token)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert "Front: 58 layouts" in run.stdout
+    assert len(ray._private.state.jobs()) == jobs + 1
+
+
+def test_an_address_where_nothing_listens_is_refused(workdir):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = f"127.0.0.1:{server.getsockname()[1]}"
+    run = in_new_process(*QUICK, "--address", address, "--quiet")
+    assert run.returncode == 2
+    assert run.stderr.startswith(f"Error: nothing answers at {address}")

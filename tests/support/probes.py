@@ -1,0 +1,67 @@
+"""Algorithms that show what the islands around them do."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+
+from mqap.algorithms.evaluator import Evaluator
+from mqap.algorithms.operators.variation import random_layouts
+from mqap.algorithms.protocol import Step
+from mqap.algorithms.settings import Settings
+
+
+class Holder:
+    """Never searches. It holds one layout of its own, and what it is sent."""
+
+    class Params(Settings):
+        layout: list[int] | None = None
+        log: Path | None = None  # gets the front's costs whenever migrants come
+        idle: bool = False
+
+    def __init__(self, problem, params, context):
+        layouts = [params.layout] if params.layout else random_layouts(problem, 1, context.rng())
+        self.held, self.params = Evaluator(problem).evaluate(layouts), params
+
+    def step(self, budget):
+        time.sleep(0.005)
+        return Step(0, generations=0, idle=True) if self.params.idle else Step(1)
+
+    def front(self):
+        return self.held.nondominated()
+
+    def receive(self, migrants):
+        self.held += migrants
+        if self.params.log:
+            np.savetxt(self.params.log, self.front().costs, fmt="%d")
+
+
+class Signer(Holder):
+    """Sends only its own layout, and writes down every layout that it is sent."""
+
+    def emigrants(self, count):
+        return self.held[np.zeros(count, int)]
+
+    def receive(self, migrants):
+        with self.params.log.open("a") as log:
+            np.savetxt(log, np.unique(migrants.layouts, axis=0), fmt="%d")
+
+
+class Sleeper(Holder):
+    """Stalls inside its first step until its file appears."""
+
+    def step(self, budget):
+        while not self.params.log.exists():
+            time.sleep(0.01)
+        return Step(1)
+
+    def receive(self, migrants):
+        pass
+
+
+class Raiser(Holder):
+    def step(self, budget):
+        self.steps = getattr(self, "steps", 0) + 1
+        if self.steps > 2:
+            raise ZeroDivisionError("on purpose")
+        return Step(1)

@@ -1,0 +1,57 @@
+import asyncio
+
+import pytest
+
+import mqap
+
+NAME = "KC20-2fl-1uni"
+
+
+@pytest.mark.parametrize(
+    ("limit", "value", "used"),
+    [
+        ("generations", 7, lambda result: result.islands[0].generations),
+        ("evaluations", 10**6, lambda result: result.islands[0].evaluations),
+        ("cpu_time", 0.2, lambda result: result.islands[0].cpu_seconds),
+        ("time", 0.2, lambda result: result.seconds),
+    ],
+)
+def test_the_first_limit_ends_the_run(limit, value, used):
+    result = mqap.solve(NAME, islands=1, **{"generations": 10**6, limit: value})
+    assert result.stopped_by == limit
+    assert used(result) >= value
+
+
+def test_even_the_shortest_run_has_a_front():
+    assert len(mqap.solve(NAME, islands=1, evaluations=1).front)
+
+
+def test_a_callback_sees_the_progress_and_can_end_the_run():
+    seen = []
+
+    def callback(progress):
+        seen.append(progress)
+        return progress.quality > 0.9
+
+    result = mqap.solve(NAME, islands=1, time=300, callback=callback)
+    assert result.stopped_by == "callback"
+    assert (seen[-1].points, seen[-1].quality) == (len(result.front), result.quality)
+    assert [one.quality for one in seen] == sorted(one.quality for one in seen)
+
+
+def test_a_callbacks_own_error_comes_through():
+    with pytest.raises(ZeroDivisionError):
+        mqap.solve(NAME, islands=1, time=300, callback=lambda progress: 1 / 0)
+
+
+def test_it_runs_inside_an_event_loop_as_in_a_notebook():
+    async def cell():
+        return mqap.solve(NAME, islands=1, generations=2)
+
+    assert asyncio.run(cell()).stopped_by == "generations"
+
+
+def test_an_unknown_instance_has_a_quality_between_0_and_1():
+    result = mqap.solve(mqap.generate_uniform(15), islands=1, generations=5)
+    assert not result.against_best_known
+    assert 0 < result.quality < 1
