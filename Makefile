@@ -3,13 +3,16 @@ BIN := .venv/bin
 READY := .venv/ready
 LINKS := $(addprefix src/mqap/,algorithms instances islands topologies)
 
-.PHONY: demo test lint format setup
+.PHONY: demo test lint format setup bench
 
 demo: setup
 	$(BIN)/mqap solve Gar60-2fl-1uni
 
 test: setup
 	$(BIN)/pytest
+
+bench: setup
+	$(BIN)/python -m benchmarks
 
 lint: setup $(LINKS)
 	$(BIN)/ruff check .

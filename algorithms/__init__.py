@@ -1,0 +1,42 @@
+"""The algorithms, and the public parts from which to make another."""
+
+from mqap.algorithms.archive import Archive
+from mqap.algorithms.conformance import check_algorithm
+from mqap.algorithms.evaluator import Evaluator
+from mqap.algorithms.operators.crossover import (
+    cycle_crossover,
+    order_crossover,
+    partially_mapped_crossover,
+    uniform_crossover,
+)
+from mqap.algorithms.operators.layouts import random_layouts, repair
+from mqap.algorithms.operators.mutation import exchange_mutation, inversion_mutation, swap_mutation
+from mqap.algorithms.operators.selection import best_first, tournament
+from mqap.algorithms.protocol import Algorithm, Budget, Context, Step
+from mqap.algorithms.solutions import Solutions
+from mqap.algorithms.state import Restorable
+from mqap.instances.problem import Problem
+
+__all__ = [
+    "Algorithm",
+    "Archive",
+    "Budget",
+    "Context",
+    "Evaluator",
+    "Problem",
+    "Restorable",
+    "Solutions",
+    "Step",
+    "best_first",
+    "check_algorithm",
+    "cycle_crossover",
+    "exchange_mutation",
+    "inversion_mutation",
+    "order_crossover",
+    "partially_mapped_crossover",
+    "random_layouts",
+    "repair",
+    "swap_mutation",
+    "tournament",
+    "uniform_crossover",
+]

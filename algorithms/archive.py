@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from mqap.algorithms.kernels.archive import find_wanted, new_store, offer_all
+from mqap.algorithms.kernels.archive import empty, find_wanted, new_store, offer_all
 from mqap.algorithms.solutions import Solutions
 from mqap.instances.arrays import Flags, Integers
 from mqap.instances.problem import Problem
@@ -26,6 +26,7 @@ class Archive:
             raise ValueError(f"an archive needs a limit of {SMALLEST_LIMIT} or more")
         self.store = new_store(problem.size, problem.objectives, limit)
         self._allowed = np.array(problem.allowed, order="C")
+        self._ever_slackened = False
 
     def __len__(self) -> int:
         return int(self.store.state.rows - self.store.state.free)
@@ -47,7 +48,15 @@ class Archive:
 
     @property
     def thinned(self) -> bool:
-        return bool(self.store.state.thinned)
+        """Whether a non-dominated layout may have been left out."""
+        return bool(self.store.state.thinned) or self._ever_slackened
+
+    def set_slack(self, slack: Integers) -> None:
+        """From now on, refuse layouts that beat a member by no more than this on any objective."""
+        if (slack < self.store.slack).any():
+            self.store.recent[:] = np.iinfo(np.int64).max
+        self.store.slack[:], self.store.state.slackened = slack, slack.any()
+        self._ever_slackened |= bool(slack.any())
 
     @property
     def arrivals(self) -> int:
@@ -60,12 +69,20 @@ class Archive:
     def members(self, rows: Integers) -> Solutions:
         return Solutions(self.store.costs[rows], self.store.layouts[rows])
 
+    def rows_since(self, arrivals: int) -> Integers:
+        """Of the members that came after so many arrivals, oldest first."""
+        store, used = self.store, slice(self.store.state.rows)
+        rows = np.flatnonzero((store.stamps[used] > arrivals) & (store.holds[used] > 0))
+        return rows[np.argsort(store.stamps[rows])]
+
     def gains(self, since: int) -> Solutions:
         """The members found here after the first `since` arrivals, oldest first."""
-        store, used = self.store, slice(self.store.state.rows)
-        new = (store.stamps[used] > since) & (store.origins[used] == _FOUND_HERE)
-        rows = np.flatnonzero(new & (store.holds[used] > 0))
-        return self.members(rows[np.argsort(store.stamps[rows])])
+        rows = self.rows_since(since)
+        return self.members(rows[self.store.origins[rows] == _FOUND_HERE])
+
+    def clear(self) -> None:
+        """Arrivals go on being counted."""
+        empty(self.store)
 
     @contextmanager
     def crediting(self, origin: int) -> Iterator[None]:

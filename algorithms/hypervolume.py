@@ -12,8 +12,13 @@ class Hypervolume:
     def __init__(self, reference: Floats, units: Floats, rays: int) -> None:
         self.gauge = new_gauge(reference, units, rays)
 
-    def add(self, costs: Integers) -> None:
-        measure_all(self.gauge, np.array(costs, np.int64, order="C"))
+    def add(self, costs: Integers, labels: Integers | None = None) -> None:
+        named = np.zeros(len(costs), np.int64) if labels is None else labels
+        measure_all(self.gauge, np.array(costs, np.int64, order="C"), named)
+
+    def prominent(self) -> Integers:
+        """The labels of points that stand out of the front, the more often the more they do."""
+        return self.gauge.holders
 
     def value(self) -> float:
         return volume(self.gauge)

@@ -1,120 +1,139 @@
-"""The default: weighted tabu runs from recombined local optima, and Pareto local search."""
+"""The default: weighted tabu runs from recombined local optima, and Pareto local search.
+
+A generation is a batch of tabu runs or a stretch of Pareto local search, of 2 to 20 ms.
+"""
 
 import numpy as np
 
 from mqap.algorithms.archive import Archive
 from mqap.algorithms.evaluator import Evaluator
-from mqap.algorithms.hypervolume import Hypervolume
-from mqap.algorithms.kernels.effort import MILLISECOND
-from mqap.algorithms.operators.bandit import Bandit
+from mqap.algorithms.kernels.effort import MILLISECOND, archive_effort
 from mqap.algorithms.operators.elites import Elites
-from mqap.algorithms.operators.variation import (
-    random_layouts,
-    repair,
-    swap_mutation,
-    uniform_crossover,
-)
+from mqap.algorithms.operators.layouts import random_layouts
+from mqap.algorithms.operators.run_planner import RunPlanner
+from mqap.algorithms.operators.survey import Survey
 from mqap.algorithms.operators.weighted_search import ParetoSearch, TabuSearch
 from mqap.algorithms.protocol import Budget, Context, Step
 from mqap.algorithms.settings import Migration, Settings
 from mqap.algorithms.solutions import Solutions
+from mqap.algorithms.state import Restorable
 from mqap.instances.problem import Problem
 
-_LENGTHS = np.array([0.5, 2, 8, 32, 128])
-_TENURES = np.array([0.1, 0.3, 1.0])
-_RANDOM, _CROSSED, _SHAKEN, _NUDGED = range(4)
+_ELITES = 4096
+_FIRST_LAYOUTS = 8
+_NEWS = 400
+_GENERATION_EFFORTS = (2 * MILLISECOND, 20 * MILLISECOND)
+
+# Filling the front in is wasted while the front still moves, so most of it waits for the end.
+# These are shares of the effort: early, late, and in a run whose end is not known.
+_LATE = 0.8
+_ARCHIVE_SHARES = (0.06, 0.3, 0.15)
+_PARETO_SHARES = (0.03, 0.03, 0.08)
+
+_FULLNESS = (0.25, 0.92)  # of the archive's limit, at the start and at the end
+_SLACKS = (2e-4, 1e-2)  # of the front's range
 
 
-class MemeticTabu:
-    """Tabu search on weighted sums with Pareto local search. It tunes itself as it runs."""
+class MemeticTabu(Restorable):
+    """Tabu search on weighted sums, with Pareto local search. It tunes itself as it runs."""
 
     class Params(Settings):
         pass
 
-    migration = Migration(every=8, migrants=100, select="own", fanout=1)
+    migration = Migration(every=8, migrants=200, select="own", fanout=1)
 
     def __init__(self, problem: Problem, params: Params, context: Context) -> None:
-        self.problem, self.rng = problem, context.rng()
-        self.evaluator = Evaluator(problem)
-        self.archive = Archive(problem, context.archive_limit)
-        self.tabu = TabuSearch(self.evaluator, self.archive)
-        self.pareto = ParetoSearch(self.evaluator, self.archive)
-        self.elites = Elites(problem, 2048)
-        self.bandits = [Bandit(len(_LENGTHS)), Bandit(len(_TENURES)), Bandit(4)]
-        self.arms = np.zeros((3, 0), np.int64)
-        self.effort = self.pareto_effort = self.framed_at = 0
-        self.news = Solutions.none(problem)
-        self.units = np.ones(problem.objectives)
-        self.volume = Hypervolume(self.units, self.units, 16)
+        self.rng, evaluator = context.rng(), Evaluator(problem)
+        self.archive, self.elites = (
+            Archive(problem, context.archive_limit),
+            Elites(problem, _ELITES),
+        )
+        self.tabu = TabuSearch(evaluator, self.archive)
+        self.pareto = ParetoSearch(evaluator, self.archive)
+        self.planner = RunPlanner(problem, self.archive, self.elites, self.rng)
+        self.news = evaluator.evaluate(random_layouts(problem, _FIRST_LAYOUTS, self.rng))
+        self.survey = Survey(self.archive, poor=self.news.costs.max(axis=0))
+        self.receive(self.news)
+        self.effort = self.pareto_effort = self.surveyed_at = self.archive_effort = 0
+        self.pareto_rate = self.slack = 0.0
+        self.directions = 5 * 5 ** min(problem.objectives - 1, 3)  # runs that span a front
+        self.room = context.archive_limit / context.count**0.5
 
     def step(self, budget: Budget) -> Step:
         if not (self.tabu.busy or self.pareto.busy):
-            self._begin_generation(budget)
-        if self.tabu.busy:
-            evaluations = self.tabu.advance(self.volume, budget)
-            if self.tabu.busy:
-                return Step(evaluations, generations=0)
-            self._learn()
+            self._begin_generation(budget.progress)
+        search = self.tabu if self.tabu.busy else self.pareto
+        evaluations = search.advance(self.survey.volume, budget)
+        if search.busy:
+            return Step(evaluations, generations=0)
+        if search is self.tabu:
+            self._learn_from_runs(budget.progress)
         else:
-            evaluations = self.pareto.advance(self.volume, budget)
-            if self.pareto.busy:
-                return Step(evaluations, generations=0)
-            self.pareto_effort += self.pareto.outcome()[1]
-            self.effort += self.pareto.outcome()[1]
+            self._learn_from_pareto_search()
         return Step(evaluations)
 
     def front(self) -> Solutions:
         return self.archive.front()
 
     def receive(self, migrants: Solutions) -> int:
+        """They become parents whether or not they enter the archive."""
         taken = self.archive.add(migrants)
-        self.volume.add(migrants.costs[taken])
+        self.survey.volume.add(migrants.costs[taken])
         self.elites.add(migrants)
         return int(taken.sum())
 
     def emigrants(self, count: int) -> Solutions:
+        """The latest local optima that moved the front."""
         return self.news[:count]
 
-    def _begin_generation(self, budget: Budget) -> None:
-        rng, n = self.rng, self.problem.size
-        effort = int(np.clip(self.effort // 20, 2 * MILLISECOND, 20 * MILLISECOND))
-        if not self.effort:
-            self.receive(self.evaluator.evaluate(random_layouts(self.problem, 16, rng)))
-        if self.effort >= 1.5 * self.framed_at:
-            self._reframe()
-        if self.pareto_effort < 0.2 * self.effort and len(rows := self.pareto.unexplored()):
-            self.pareto.begin(rng.permutation(rows), effort)
-            return
-        lengths = np.ceil(_LENGTHS * n).astype(np.int64)
-        efforts = self.tabu.effort_of(lengths)
-        by_length = self.bandits[0].draw(256, rng, efforts.astype(float))
-        count = min(256, 1 + int(np.searchsorted(np.cumsum(efforts[by_length]), effort)))
-        self.arms = np.array([by_length[:count], *(b.draw(count, rng) for b in self.bandits[1:])])
-        by_length, by_tenure, start = self.arms
-        weights = rng.dirichlet(np.full(self.problem.objectives, 0.7), count) / self.units
-        ranks = (np.array([4, 20]) ** rng.random((count, 2))).astype(np.int64) - [1, 0]
-        mothers, fathers = self.elites.members.layouts[self.elites.choose(weights, ranks).T]
-        fathers = np.where((start == _CROSSED)[:, None], fathers, mothers)
-        swaps = np.array([3 * n, 0, n / 3, n / 12])[start] * rng.uniform(0.5, 1.5, count)
-        starts = swap_mutation(uniform_crossover(mothers, fathers, rng), np.ceil(swaps), rng)
-        tenures = 4 + (_TENURES * n).astype(np.int64)
-        starts = repair(self.problem, starts, rng)
-        self.tabu.begin(starts, weights, lengths[by_length], tenures[by_tenure], rng)
+    def _begin_generation(self, progress: float | None) -> None:
+        if self.effort >= 1.5 * self.surveyed_at:
+            self.survey.update()
+            self.surveyed_at = self.effort
+        self._adjust_slack(progress)
+        effort = int(np.clip(self.effort // 20, *_GENERATION_EFFORTS))
+        if self._is_time_to_fill_in(progress) and len(rows := self.pareto.unexplored()):
+            prominent = self.survey.volume.prominent()
+            order = np.concatenate([self.rng.permutation(prominent), self.rng.permutation(rows)])
+            self.pareto.begin(order, effort)
+        else:
+            units, longest = self.survey.units, self.effort // self.directions
+            runs = self.planner.plan(self.tabu, units, effort, longest, progress or 0.0)
+            self.tabu.begin(*runs, self.rng)
+            self.archive_effort = int(archive_effort(self.archive.store))
 
-    def _learn(self) -> None:
-        runs, results = self.tabu.runs, self.tabu.results()
+    def _adjust_slack(self, progress: float | None) -> None:
+        """A huge front is dear to keep, and thinning it afterwards loses more than this does."""
+        fullness = np.interp(0.8 if progress is None else progress**2, (0, 1), _FULLNESS)
+        if len(self.archive) > fullness * self.room:
+            self.slack = float(np.clip(self.slack * 1.25, *_SLACKS))
+        else:
+            self.slack = self.slack * 0.85 if self.slack > _SLACKS[0] else 0.0
+        self.archive.set_slack((self.slack * self.survey.units).astype(np.int64))
+
+    def _is_time_to_fill_in(self, progress: float | None) -> bool:
+        if (progress or 0) > _LATE and self.pareto_rate > self.planner.by_patience.rate:
+            return True
+        # A search that has stopped gaining has time for the points that the survey cannot see.
+        share = max(_PARETO_SHARES[_phase(progress)], self.planner.by_patience.doubt / 2)
+        return self.pareto_effort < share * self.effort
+
+    def _learn_from_runs(self, progress: float | None) -> None:
+        runs, optima = self.tabu.runs, self.tabu.results()
         spent = int(runs.efforts.sum())
         self.effort += spent
-        for bandit, arms in zip(self.bandits, self.arms, strict=True):
-            bandit.learn(arms, runs.gains, runs.efforts, max(0, 1 - 3 * spent / self.effort))
-        self.elites.add(results)
-        self.news = (results[runs.gains > 0] + self.news)[:1000]
+        self.planner.learn(runs, memory=max(0.0, 1 - 3 * spent / self.effort))
+        archiving = archive_effort(self.archive.store) - self.archive_effort
+        self.planner.offer_more(archiving < _ARCHIVE_SHARES[_phase(progress)] * spent)
+        self.elites.add(optima)
+        self.news = (optima[runs.gains > 0] + self.news)[:_NEWS]
 
-    def _reframe(self) -> None:
-        costs = self.archive.store.costs[self.archive.rows()]
-        best, worst = costs.min(axis=0), costs.max(axis=0)
-        typical = self.evaluator.evaluate(random_layouts(self.problem, 4, self.rng)).costs
-        self.units = np.maximum(np.maximum(worst - best, 0.1 * (typical.max(axis=0) - best)), 1)
-        self.volume = Hypervolume(best + 1.15 * self.units, self.units, 2048)
-        self.volume.add(costs)
-        self.framed_at = self.effort
+    def _learn_from_pareto_search(self) -> None:
+        gain, spent = self.pareto.outcome()
+        self.effort += spent
+        self.pareto_effort += spent
+        self.pareto_rate = (self.pareto_rate + gain / max(spent, 1)) / 2
+
+
+def _phase(progress: float | None) -> int:
+    return 2 if progress is None else int(progress > _LATE)

@@ -1,18 +1,22 @@
 """NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002), with PasMoQAP's operators and settings."""
 
+from mqap.algorithms import papers
 from mqap.algorithms.evaluator import Evaluator
 from mqap.algorithms.operators.breeding import Breeding
+from mqap.algorithms.operators.layouts import random_layouts
 from mqap.algorithms.operators.selection import survivors
-from mqap.algorithms.operators.variation import random_layouts
 from mqap.algorithms.protocol import Budget, Context, Step
 from mqap.algorithms.solutions import Solutions
+from mqap.algorithms.state import Restorable
 from mqap.instances.problem import Problem
 
 
-class Nsga2:
+class Nsga2(Restorable):
     """An elitist genetic algorithm that ranks by dominance, then by crowding."""
 
     Params = Breeding
+
+    source = f"The baseline in {papers.PASMOQAP}"
 
     def __init__(self, problem: Problem, params: Breeding, context: Context) -> None:
         self.problem, self.params, self.rng = problem, params, context.rng()

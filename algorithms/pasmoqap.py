@@ -3,14 +3,16 @@
 import math
 import time
 
+from mqap.algorithms import papers
 from mqap.algorithms.evaluator import Evaluator
 from mqap.algorithms.operators.breeding import Breeding
 from mqap.algorithms.operators.descent import DominanceDescent
+from mqap.algorithms.operators.layouts import random_layouts
 from mqap.algorithms.operators.selection import best_first, least_crowded, survivors
-from mqap.algorithms.operators.variation import random_layouts
 from mqap.algorithms.protocol import Budget, Context, Step
 from mqap.algorithms.settings import Count, PopulationSize, Seconds
 from mqap.algorithms.solutions import Solutions
+from mqap.algorithms.state import Restorable
 from mqap.instances.problem import Problem
 
 _PUBLISHED_SECONDS = 5.0
@@ -18,7 +20,7 @@ _EVALUATIONS_WITHOUT_CLOCK = 10_000_000
 _EVALUATIONS_AT_ONCE = 20_000
 
 
-class Pasmoqap:
+class Pasmoqap(Restorable):
     """A memetic algorithm whose local search takes the first dominating swap."""
 
     class Params(Breeding):
@@ -30,6 +32,8 @@ class Pasmoqap:
         """The same in evaluations. Unset: 10 million, if there is no cap in seconds."""
         search_all_offspring: bool = False
         """Also start the local search from offspring that did not enter the archive."""
+
+    source = papers.PASMOQAP
 
     def __init__(self, problem: Problem, params: Params, context: Context) -> None:
         self.problem, self.params, self.rng = problem, params, context.rng()

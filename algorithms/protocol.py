@@ -2,10 +2,12 @@
 
 import math
 import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mqap.algorithms.archive import DEFAULT_LIMIT, Archive
 from mqap.algorithms.solutions import Solutions
@@ -22,6 +24,8 @@ class Context:
         count: How many islands the run has.
         clocked: Whether the run has a limit in seconds. If not, nothing may depend on the clock.
         archive_limit: The most points that an archive should keep.
+        share: The island's number among those with the same algorithm, from 0.
+        shares: How many those are.
     """
 
     seed: int
@@ -29,6 +33,8 @@ class Context:
     count: int = 1
     clocked: bool = False
     archive_limit: int = DEFAULT_LIMIT
+    share: int = 0
+    shares: int = 1
 
     def rng(self) -> np.random.Generator:
         """A new generator, at the start of this island's own stream."""
@@ -54,6 +60,15 @@ class Budget:
         """Whether a step that has made so many evaluations should pause."""
         return evaluations >= self.evaluations or time.monotonic() - self._made >= self.seconds
 
+    def spend(self, work: Callable[[int], int], busy: Callable[[], bool]) -> int:
+        """Calls `work(evaluations left)` while it is busy, once at least. Sums what it gives."""
+        evaluations = 0
+        while busy():
+            evaluations += work(max(1, self.evaluations - evaluations))
+            if self.spent(evaluations):
+                break
+        return evaluations
+
 
 @dataclass(frozen=True)
 class Step:
@@ -70,6 +85,9 @@ class Step:
     generations: int = 1
     idle: bool = False
     proved: bool = False
+
+
+IDLE = Step(0, generations=0, idle=True)
 
 
 class Algorithm(Protocol):
@@ -98,3 +116,18 @@ class KeepsArchive(Protocol):
 class ChoosesEmigrants(Protocol):
     def emigrants(self, count: int) -> Solutions:
         """Up to so many layouts to send away, when `select` is "own"."""
+
+
+@runtime_checkable
+class SavesState(Protocol):
+    def state(self) -> Mapping[str, NDArray[Any]]:
+        """Plain arrays, from which `restore` carries the search on exactly."""
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None: ...
+
+
+@runtime_checkable
+class ChecksProblem(Protocol):
+    @classmethod
+    def check(cls, problem: Problem, params: Any, islands: int) -> None:
+        """Raise InputError to refuse the problem before anything starts."""

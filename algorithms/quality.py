@@ -6,7 +6,7 @@ import numpy as np
 
 from mqap.algorithms.evaluator import Evaluator
 from mqap.algorithms.hypervolume import Hypervolume
-from mqap.algorithms.operators.variation import random_layouts
+from mqap.algorithms.operators.layouts import random_layouts
 from mqap.instances.arrays import Floats, Integers
 from mqap.instances.catalogue import Reference
 from mqap.instances.problem import Problem

@@ -19,6 +19,7 @@ _NUMBER = BeforeValidator(_as_number)
 Count = Annotated[int, Field(ge=1, le=10**18), _NUMBER]
 Whole = Annotated[int, Field(ge=0, le=10**18), _NUMBER]
 PopulationSize = Annotated[int, Field(ge=2, le=100_000), _NUMBER]
+PopulationCount = Annotated[int, Field(ge=1, le=100_000), _NUMBER]
 Seconds = Annotated[float, Field(gt=0, le=10**9, allow_inf_nan=False), _NUMBER]
 Probability = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), _NUMBER]
 
@@ -27,6 +28,11 @@ class Settings(BaseModel):
     """Typed values under fixed names. An attribute's docstring is its description."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+
+
+class Restarting(Settings):
+    restarts: Whole = 0
+    """How often to start again at random when the search has ended by itself."""
 
 
 class Migration(Settings):
@@ -60,3 +66,5 @@ class Migration(Settings):
 
 # PasMoQAP's, which serves every algorithm that has no `migration` of its own.
 USUAL_MIGRATION = Migration(every=5, migrants=2, select="tournament", accept="all")
+# For generations of a millisecond, which a message after every five would halve.
+LIGHT_MIGRATION = Migration(every=100, migrants=5)

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
-_LISTED_CHOICES = 12
+_LISTED_CHOICES = 20
 
 
 class InputError(ValueError):

@@ -41,6 +41,11 @@ class Reduction:
             dummies=dummies,
         )
 
+    @property
+    def is_exact(self) -> bool:
+        """False if decimals had to be rounded for the search."""
+        return bool(self._exact.all())
+
     def front(self, layouts: Layouts, claimed_costs: Integers) -> Front:
         """The front of the problem's layouts, with costs recomputed from the user's own data."""
         placed = np.tile(self._pins, (len(layouts), 1))

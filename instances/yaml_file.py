@@ -23,12 +23,17 @@ class Document:
 
     data: Any
     sources: dict[Place, str] = field(default_factory=dict)
+    folder: Path = Path()  # which paths in it are relative to
 
     def where(self, place: Iterable[str | int]) -> str:
         """The file and line, or else the argument, of the value or of what encloses it."""
         keys = tuple(place)
         known = (keys[:length] for length in range(len(keys), -1, -1))
         return next((self.sources[start] for start in known if start in self.sources), "")
+
+    def folder_of(self, place: Iterable[str | int]) -> Path:
+        """Paths in a file are relative to it, and those in arguments to the working folder."""
+        return self.folder if ", line " in self.where(place) else Path()
 
     def error(self, place: Iterable[str | int], message: str) -> InputError:
         where = self.where(place)
@@ -48,7 +53,8 @@ def read(path: Path) -> Document:
     except (yaml.YAMLError, RecursionError):
         raise InputError(f"{path}: this is not valid YAML. Save it as plain text.") from None
     reader = _Reader(path)
-    return Document(None if root is None else reader.value(root, (), root), reader.sources)
+    data = None if root is None else reader.value(root, (), root)
+    return Document(data, reader.sources, path.parent)
 
 
 class _Reader:

@@ -1,5 +1,6 @@
 """One run on a pool's actors: prepare, wire, start, watch, collect."""
 
+import pickle
 import time
 from collections.abc import Callable
 from concurrent import futures
@@ -26,13 +27,17 @@ class Archipelago:
         ready = self.coordinator.call(
             "prepare", plan.run_id, shared, count, plan.archive_limit, frame
         )
-        wiring = enumerate(neighbours_of(self.islands, plan.edges))
-        prepared = [
-            self.islands[index].call(
-                "prepare", plan.assignment(index), shared, neighbours, self.coordinator
-            )
-            for index, neighbours in wiring
-        ]
+        wiring, prepared = neighbours_of(self.islands, plan.edges), []
+        for index, (handle, island) in enumerate(zip(self.islands, plan.islands, strict=True)):
+            arguments = plan.assignment(index), shared, wiring[index], self.coordinator
+            try:
+                with pool.shipping([island.algorithm]):
+                    prepared.append(handle.call("prepare", *arguments))
+            except (TypeError, pickle.PicklingError) as error:
+                raise RunError(
+                    f"the algorithm of island {island.name} cannot be sent to a worker "
+                    f"({_last_line(error.__cause__ or error)}). Make such objects in __init__."
+                ) from error
         _result(ready, "the coordinator could not start")
         for island, future in zip(plan.islands, prepared, strict=True):
             _result(future, f"island {island.name} could not start")

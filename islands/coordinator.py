@@ -3,8 +3,8 @@
 import numpy as np
 
 from mqap.algorithms.archive import Archive
-from mqap.algorithms.harness import warm_up
 from mqap.algorithms.quality import Frame, Quality
+from mqap.algorithms.warming_up import warm_up
 from mqap.instances.problem import Problem
 from mqap.islands.messages import Moment, Outcome, Overview, Report, Status
 

@@ -6,8 +6,8 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 
-from mqap.algorithms.harness import warm_up
 from mqap.algorithms.solutions import Solutions
+from mqap.algorithms.warming_up import warm_up
 from mqap.instances.problem import Problem
 from mqap.islands.handles import Handle
 from mqap.islands.plan import Assignment
@@ -31,7 +31,7 @@ class Island:
         if self._search:
             self._search.halt.set()
         self._search = None
-        warm_up([(assignment.island.algorithm, assignment.island.params)], announce=lambda: None)
+        warm_up([assignment.island.algorithm], announce=lambda: None)
         self._search = Search(assignment, problem, neighbours, coordinator)
 
     async def run(self, run_id: str) -> None:

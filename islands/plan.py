@@ -53,10 +53,18 @@ class RunPlan:
     archive_limit: int
     run_id: str = field(default_factory=lambda: uuid.uuid4().hex)
 
+    def kin_of(self, index: int) -> list[int]:
+        """The islands that have this one's algorithm."""
+        algorithm = self.islands[index].algorithm
+        return [at for at, island in enumerate(self.islands) if island.algorithm is algorithm]
+
     def assignment(self, index: int) -> Assignment:
         count, stop = len(self.islands), self.stop
         if stop.evaluations:
             share = max(1, (stop.evaluations + count - 1 - index) // count)
             stop = stop.model_copy(update={"evaluations": share})
-        context = Context(self.seed, index, count, stop.clocked, self.archive_limit)
+        kin = self.kin_of(index)
+        context = Context(
+            self.seed, index, count, stop.clocked, self.archive_limit, kin.index(index), len(kin)
+        )
         return Assignment(self.run_id, self.islands[index], context, stop)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from typing import Any, Protocol
 
 from mqap.algorithms.registry import is_built_in
@@ -13,6 +13,7 @@ from mqap.islands.handles import Handle, LocalHandle, RayHandle
 from mqap.islands.island import Island
 from mqap.islands.machine import check_memory
 from mqap.islands.plan import RunPlan
+from mqap.islands.shipping import by_value
 
 
 class Pool(Protocol):
@@ -21,6 +22,9 @@ class Pool(Protocol):
 
     def share(self, problem: Problem) -> Any:
         """What to pass to actors in the problem's place, so that it travels once a node."""
+
+    def shipping(self, algorithms: list[type]) -> AbstractContextManager[None]:
+        """Calls made meanwhile can carry these classes to the actors."""
 
     def close(self) -> None: ...
 
@@ -37,6 +41,9 @@ class LocalPool:
 
     def share(self, problem: Problem) -> Problem:
         return problem
+
+    def shipping(self, algorithms: list[type]) -> AbstractContextManager[None]:
+        return nullcontext()
 
     def close(self) -> None:
         for handle in self._handles:
@@ -68,6 +75,9 @@ class RayPool:
 
         return ray.put(problem)
 
+    def shipping(self, algorithms: list[type]) -> AbstractContextManager[None]:
+        return by_value(algorithms)
+
     def close(self) -> None:
         import ray
 
@@ -88,12 +98,13 @@ class RayPool:
 
 
 @contextmanager
-def pool_for(plan: RunPlan, address: str | None) -> Iterator[Pool]:
+def pool_for(plan: RunPlan, address: str | None, debug: bool) -> Iterator[Pool]:
     """One island with a built-in algorithm needs no Ray. A running Ray is left running."""
     address = starting_ray.cluster_address(address)
     with ExitStack() as stack:
         pool: Pool
-        if not address and len(plan.islands) == 1 and is_built_in(plan.islands[0].algorithm):
+        alone = len(plan.islands) == 1 and is_built_in(plan.islands[0].algorithm)
+        if debug or (alone and not address):
             pool = LocalPool()
         elif starting_ray.is_running():
             pool = RayPool(own_ray=False)

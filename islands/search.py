@@ -118,7 +118,7 @@ class Search:
         status.seconds = time.monotonic() - self._started
         status.cpu_seconds = time.thread_time() - self._cpu_started
         status.archive_size = len(self._harness.archive)
-        status.thinned = self._harness.archive.thinned
+        status.thinned = self._harness.thinned
         for name, used, limit in (
             ("generations", status.generations, stop.generations),
             ("evaluations", status.evaluations, stop.evaluations),

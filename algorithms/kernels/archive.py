@@ -4,6 +4,9 @@ Below the limit the archive is exact. At the limit it lays a grid over the costs
 on keeps one layout for each non-dominated box, and the best layout of each objective. Box sides
 are powers of two, so every grid nests in the next: errors do not add up as it coarsens, nor
 when archives are merged.
+
+A search can stay below the limit more cheaply by asking for *slack*: a layout is then refused
+if a member is within the slack of being as good, unless it is an objective's new best.
 """
 
 from typing import Any, NamedTuple
@@ -42,8 +45,9 @@ class Store(NamedTuple):
     removed_rows: Any  # scratch
     best_rows: Integers  # for each objective
     side_bits: Integers  # for each objective, log2 of a box's side
+    slack: Integers  # for each objective
     box: Floats  # scratch
-    recent: Integers  # (objectives, lanes): costs that lately turned a layout away
+    recent: Integers  # (objectives, lanes): costs at which layouts were lately turned away
     tree: Tree
     state: Any
 
@@ -64,6 +68,7 @@ def new_store(size: int, objectives: int, limit: int) -> Store:
         removed_rows=np.zeros(rows, np.int32),
         best_rows=np.full(objectives, NO_ROW, np.int64),
         side_bits=np.zeros(objectives, np.int64),
+        slack=np.zeros(objectives, np.int64),
         box=np.zeros(objectives),
         recent=recent,
         tree=new_tree(rows, objectives),
@@ -74,8 +79,15 @@ def new_store(size: int, objectives: int, limit: int) -> Store:
             refusals=np.int64,
             origin=np.int32,
             thinned=np.bool_,
+            slackened=np.bool_,
         ),
     )
+
+
+def empty(store: Store) -> None:
+    store.holds[: store.state.rows] = store.side_bits[:] = 0
+    store.best_rows[:], store.recent[:] = NO_ROW, np.iinfo(np.int64).max
+    store.state.rows = store.state.free = store.state.thinned = 0
 
 
 @kernel
@@ -109,18 +121,23 @@ def offer(store: Store, costs: Integers, layout: Layouts) -> int:
     return NO_ROW if beaten else _consider(store, costs, layout)
 
 
+@inlined
+def is_member(store: Store, row: int, stamp: int) -> bool:
+    """Whether the layout that entered with this stamp is still in its row."""
+    return bool(row != NO_ROW and store.holds[row] and store.stamps[row] == stamp)
+
+
 @helper
 def _consider(store: Store, costs: Integers, layout: Layouts) -> int:
     state = store.state
     if state.rows == 0:
         clear(store.tree)
-    rival = _rival(store, costs)
-    if rival != NO_ROW:
-        state.refusals += 1
-        for k in range(len(costs)):
-            store.recent[k, state.refusals % WIDTH] = store.costs[rival, k]
-        if not (state.thinned and _is_a_new_best(store, costs)):
-            return NO_ROW
+    new_best = state.rows == 0 or _is_a_new_best(store, costs)
+    strict = state.slackened and not new_best
+    rival = _rival_within_slack(store, costs) if strict else _rival(store, costs)
+    if rival != NO_ROW and not new_best:
+        _remember_refusal(store, rival)
+        return NO_ROW
     row = _new_row(store, costs, layout)
     for k in range(len(costs)):
         best = store.best_rows[k]
@@ -137,6 +154,24 @@ def _consider(store: Store, costs: Integers, layout: Layouts) -> int:
     elif store.tree.state.insertions > 3 * members + 200 or is_out_of_nodes(store.tree):
         _rebuild(store)
     return row if store.holds[row] else NO_ROW
+
+
+@inlined
+def _remember_refusal(store: Store, rival: int) -> None:
+    store.state.refusals += 1
+    for k in range(len(store.slack)):
+        theirs, best = store.costs[rival, k], store.costs[store.best_rows[k], k]
+        barrier = min(theirs, max(theirs - store.slack[k], best + 1))
+        store.recent[k, store.state.refusals % WIDTH] = barrier
+
+
+@inlined
+def _rival_within_slack(store: Store, costs: Integers) -> int:
+    for k in range(len(costs)):
+        store.box[k] = (costs[k] + store.slack[k]) >> store.side_bits[k]
+    rival = covering_row(store.tree, store.box)
+    _find_box(store, costs)
+    return rival
 
 
 @inlined
@@ -264,8 +299,8 @@ def _thin(store: Store) -> None:
     target = 0.9 * store.limit - objectives
     if not store.state.thinned:
         store.state.thinned = True
-        # A curved front fills about a tenth of the boxes that a front could.
-        boxes = (20.0 * store.limit) ** (1 / max(1, objectives - 1))
+        # A curved front fills a small part of the boxes that a front could.
+        boxes = 2 * (20.0 * store.limit) ** (1 / max(1, objectives - 1))
         while _lay_grid(store, boxes) < target / 2:
             boxes *= 2
     else:

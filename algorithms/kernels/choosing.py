@@ -1,51 +1,111 @@
-"""Finds the layouts that suit given weights best."""
+"""Finds the best layouts under given weights that are not near copies of each other."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from mqap.algorithms.kernels.compiling import kernel
+from mqap.algorithms.kernels.compiling import inlined, kernel
 from mqap.algorithms.kernels.lanes import (
     WIDTH,
+    aligned,
     at_most,
+    count_lanes,
     first_lane,
     load,
     lowest,
     minimum,
+    padded_size,
     splat,
     store,
 )
-from mqap.instances.arrays import Floats32, Integers
+from mqap.instances.arrays import Floats32, Integers, Layouts
+
+VACANT = np.float32(1e30)
+_TAKEN = np.float32(np.inf)
+_MOST_LEADERS = 64
+_LOOKS_A_LEADER = 16
+
+
+class Pool(NamedTuple):
+    """Its capacity is a multiple of WIDTH * WIDTH."""
+
+    costs: Floats32  # (objectives, capacity)
+    layouts: Layouts  # padded
+    used: Integers  # when each member last led its niche; 0 if the place is vacant
+    scores: Floats32  # scratch: (capacity / WIDTH, lanes)
+    row_best: Floats32  # scratch
+    leaders: Integers  # scratch
+
+
+def new_pool(size: int, objectives: int, capacity: int) -> Pool:
+    costs = aligned((objectives, capacity), np.float32)
+    costs[:] = VACANT
+    return Pool(
+        costs=costs,
+        layouts=aligned((capacity, padded_size(size)), np.uint16),
+        used=np.zeros(capacity, np.int64),
+        scores=aligned((capacity // WIDTH, WIDTH), np.float32),
+        row_best=aligned((capacity // WIDTH,), np.float32),
+        leaders=np.zeros(_MOST_LEADERS, np.int64),
+    )
 
 
 @kernel
-def choose_by_rank(
-    costs: Floats32, weights: Floats32, ranks: Integers, chosen: Integers, scores: Floats32
+def choose_leaders(
+    pool: Pool, weights: Floats32, ranks: Integers, radius: int, now: int, chosen: Integers
 ) -> None:
-    """For each row of weights, the points with the given ranks: 0 is the lowest weighted cost.
+    """For each row of weights, the leaders with the given ranks, of which 0 is the best.
 
-    `costs` is (objectives, points) and padded. Points with equal scores share one rank, so that
-    copies of a layout do not crowd the others out. `scores` is scratch.
+    A member leads a niche if it differs from every better leader in over `radius` facilities.
     """
-    never = np.float32(np.inf)
     for row in range(len(weights)):
-        for first in range(0, len(scores), WIDTH):
-            score = splat(np.float32(0))
-            for k in range(len(costs)):
-                score += splat(weights[row, k]) * load(costs, (k, first))
-            store(scores, first, score)
-        last_rank, point = 0, 0
+        _score(pool, weights[row])
+        wanted, found = 0, 0
         for rank in ranks[row]:
-            last_rank = max(last_rank, rank)
-        for rank in range(last_rank + 1):
-            best = splat(never)
-            for first in range(0, len(scores), WIDTH):
-                best = minimum(best, load(scores, first))
-            best = splat(lowest(best))
-            for first in range(0, len(scores), WIDTH):
-                lanes = at_most(load(scores, first), best) if lowest(best) < never else 0
-                while lanes:
-                    point = first + first_lane(lanes)
-                    scores[point] = never
-                    lanes &= lanes - 1
-            for column in range(ranks.shape[1]):
-                if ranks[row, column] == rank:
-                    chosen[row, column] = point
+            wanted = min(max(wanted, rank + 1), len(pool.leaders))
+        for _ in range(wanted * _LOOKS_A_LEADER):
+            member = _take_best(pool)
+            if found == wanted or not pool.used[member]:
+                break
+            if _stands_apart(pool, member, found, radius):
+                pool.leaders[found], pool.used[member] = member, now
+                found += 1
+        for column in range(ranks.shape[1]):
+            chosen[row, column] = pool.leaders[ranks[row, column] % max(found, 1)]
+
+
+@inlined
+def _score(pool: Pool, weights: Floats32) -> None:
+    for row in range(len(pool.scores)):
+        score = splat(np.float32(0))
+        for k in range(len(weights)):
+            score += splat(weights[k]) * load(pool.costs, (k, row * WIDTH))
+        store(pool.scores, (row, 0), score)
+        pool.row_best[row] = lowest(score)
+
+
+@inlined
+def _take_best(pool: Pool) -> int:
+    best = splat(_TAKEN)
+    for first in range(0, len(pool.row_best), WIDTH):
+        best = minimum(best, load(pool.row_best, first))
+    best, first = splat(lowest(best)), 0
+    while not at_most(load(pool.row_best, first), best):
+        first += WIDTH
+    row = first + first_lane(at_most(load(pool.row_best, first), best))
+    lane = first_lane(at_most(load(pool.scores, (row, 0)), best))
+    pool.scores[row, lane] = _TAKEN
+    pool.row_best[row] = lowest(load(pool.scores, (row, 0)))
+    return int(row * WIDTH + lane)
+
+
+@inlined
+def _stands_apart(pool: Pool, member: int, leaders: int, radius: int) -> bool:
+    for leader in pool.leaders[:leaders]:
+        differences = pool.layouts.shape[1]
+        for first in range(0, pool.layouts.shape[1], WIDTH):
+            ours, theirs = load(pool.layouts, (member, first)), load(pool.layouts, (leader, first))
+            differences -= count_lanes(at_most(ours, theirs) & at_most(theirs, ours))
+        if differences <= radius:
+            return False
+    return True

@@ -2,8 +2,16 @@
 
 from typing import Any, NamedTuple
 
-from mqap.algorithms.kernels.compiling import inlined, kernel
-from mqap.algorithms.kernels.model import Model, copy_into, find_swap_deltas, may_swap, swap
+from mqap.algorithms.kernels.compiling import kernel
+from mqap.algorithms.kernels.model import (
+    Model,
+    copy_into,
+    find_swap_deltas,
+    improves,
+    may_swap,
+    next_pair,
+    swap,
+)
 from mqap.algorithms.kernels.randomness import Stream, below
 from mqap.instances.arrays import Integers, Layouts
 
@@ -37,7 +45,7 @@ def descend(model: Model, descent: Descent, limit: int) -> int:
                 found = improves(deltas)
                 if found:
                     break
-            r, s = (r, s + 1) if s + 1 < model.size else (r + 1, r + 2)
+            r, s = next_pair(model, r, s)
         state.r, state.s = r, s
         if found:
             swap(layout, r, s)
@@ -51,13 +59,3 @@ def descend(model: Model, descent: Descent, limit: int) -> int:
             descent.unvisited[state.scanning] = descent.unvisited[state.unvisited]
             state.scanning = NOT_SCANNING
     return evaluations
-
-
-@inlined
-def improves(deltas: Integers) -> bool:
-    """Whether a move with these deltas dominates the layout that it starts from."""
-    better, worse = False, False
-    for delta in deltas:
-        better |= delta < 0
-        worse |= delta > 0
-    return better and not worse

@@ -4,19 +4,19 @@ Only the ratios matter: they decide how a search divides its time.
 """
 
 from mqap.algorithms.kernels.archive import Store
-from mqap.algorithms.kernels.compiling import formula, inlined
+from mqap.algorithms.kernels.compiling import formula
 
 MILLISECOND = 1_000_000
 
 
 @formula
 def iteration_effort(size: int, terms: int) -> int:
-    return 100 + terms * (5 * size + size * size // 9)
+    return 140 + terms * (9 * size + size * size // 7)
 
 
 @formula
 def start_effort(size: int, terms: int) -> int:
-    return 500 + terms * size * size * (size + 100) // 50
+    return 5000 + terms * size * size * (size + 150) // 35
 
 
 @formula
@@ -30,8 +30,8 @@ def neighbourhood_effort(size: int, parts: int) -> int:
     return 100 + (parts + 2) * size * size
 
 
-@inlined
+@formula
 def archive_effort(archive: Store) -> int:
     """All that the archive has spent so far."""
-    visit = 10 + 6 * len(archive.box)
-    return int(archive.tree.state.visits * visit + archive.state.arrivals * 400)
+    visit = 10 + 12 * len(archive.box)
+    return int(archive.tree.state.visits * visit + archive.state.arrivals * 1000)

@@ -29,6 +29,7 @@ class Gauge(NamedTuple):
     units: Floats  # the cost that counts as a length of 1, for each objective
     inverse_directions: Floats32  # (objectives, rays)
     reach: Floats32
+    holders: Integers  # for each ray, the label of the point that it reaches
     ray_volume: float
     slack: Floats32  # scratch
     candidates: Floats32  # scratch
@@ -44,7 +45,8 @@ def new_gauge(reference: Floats, units: Floats, rays: int) -> Gauge:
         units=np.array(units, np.float64),
         inverse_directions=inverse,
         reach=aligned((rays,), np.float32),
-        ray_volume=orthant_of_ball / rays,
+        holders=np.zeros(rays, np.int64),
+        ray_volume=orthant_of_ball / max(rays, 1),
         slack=np.zeros(m, np.float32),
         candidates=aligned((WIDTH,), np.float32),
     )
@@ -55,15 +57,13 @@ def volume(gauge: Gauge) -> float:
 
 
 @kernel
-def measure_all(gauge: Gauge, costs: Integers) -> float:
-    gained = 0.0
+def measure_all(gauge: Gauge, costs: Integers, labels: Integers) -> None:
     for row in range(len(costs)):
-        gained += measure(gauge, costs[row])
-    return gained
+        measure(gauge, costs[row], labels[row])
 
 
 @helper
-def measure(gauge: Gauge, costs: Integers) -> float:
+def measure(gauge: Gauge, costs: Integers, label: int) -> float:
     """Take a point in, and give the volume that it adds."""
     m, slack, inverse = len(costs), gauge.slack, gauge.inverse_directions
     for k in range(m):
@@ -80,20 +80,25 @@ def measure(gauge: Gauge, costs: Integers) -> float:
             lane = first_lane(longer)
             new, old = gauge.candidates[lane], gauge.reach[first + lane]
             gained += np.float64(new) ** m - np.float64(old) ** m
-            gauge.reach[first + lane] = new
+            gauge.reach[first + lane], gauge.holders[first + lane] = new, label
             longer &= longer - 1
     return gained * gauge.ray_volume
 
 
-def _directions(m: int, rays: int) -> Floats:
-    """(m, rays): a low-discrepancy sequence, mapped evenly onto the sphere's positive part."""
+def even_points(count: int, dimensions: int) -> Floats:
+    """(count, dimensions): a low-discrepancy set in the unit cube."""
     root = 2.0
-    for _ in range(40):  # the generalised golden ratio, for the m - 2 later angles
-        root = (1 + root) ** (1 / max(2, m - 1))
+    for _ in range(40):  # the generalised golden ratio
+        root = (1 + root) ** (1 / max(2, dimensions))
+    strides = [root**-k if k else 1 / max(count, 1) for k in range(dimensions)]
+    return np.outer(np.arange(count) + 0.5, strides) % 1
+
+
+def _directions(m: int, rays: int) -> Floats:
+    """(m, rays): even points, mapped evenly onto the sphere's positive part."""
     angles = np.linspace(0, math.pi / 2, 1025)
     directions = np.ones((m, rays))
-    for k in range(m - 1):
-        shares = (np.arange(rays) + 0.5) * (root**-k if k else 1 / rays) % 1
+    for k, shares in enumerate(even_points(rays, m - 1).T):
         density = np.sin((angles[1:] + angles[:-1]) / 2) ** (m - 2 - k)
         angle = np.interp(shares, np.cumsum([0, *density]) / density.sum(), angles)
         directions[k] *= np.cos(angle)

@@ -189,6 +189,14 @@ def first_lane(_: Any, mask: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+@_intrinsic
+def count_lanes(_: Any, mask: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.int64), generate
+
+
 def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector, width = arguments[0], WIDTH

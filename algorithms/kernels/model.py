@@ -147,6 +147,22 @@ def find_swap_deltas(model: Model, layout: Layouts, r: int, s: int, deltas: Inte
 
 
 @inlined
+def improves(deltas: Integers) -> bool:
+    """Whether a move with these deltas dominates the layout that it starts from."""
+    better, worse = False, False
+    for delta in deltas:
+        better |= delta < 0
+        worse |= delta > 0
+    return better and not worse
+
+
+@inlined
+def next_pair(model: Model, r: int, s: int) -> tuple[int, int]:
+    """In the order (0, 1), (0, 2), and so on."""
+    return (r, s + 1) if s + 1 < model.size else (r + 1, r + 2)
+
+
+@inlined
 def may_swap(model: Model, layout: Layouts, r: int, s: int) -> bool:
     return bool(model.allowed[r, layout[s]] and model.allowed[s, layout[r]])
 

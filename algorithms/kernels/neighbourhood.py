@@ -9,10 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mqap.algorithms.kernels.archive import Store, is_member, offer
+from mqap.algorithms.kernels.box_tree import NO_ROW
 from mqap.algorithms.kernels.compiling import helper, inlined
 from mqap.algorithms.kernels.lanes import (
+    ALL_LANES,
     WIDTH,
     aligned,
+    at_most,
+    first_lane,
     gather,
     load,
     load_column,
@@ -22,7 +27,7 @@ from mqap.algorithms.kernels.lanes import (
     splat,
     store,
 )
-from mqap.algorithms.kernels.model import Model, padded_layout, swap
+from mqap.algorithms.kernels.model import Model, may_swap, padded_layout, swap
 from mqap.instances.arrays import Integers, Layouts
 
 
@@ -30,7 +35,9 @@ class Neighbourhood(NamedTuple):
     layout: Layouts
     placement: Integers
     own: Integers  # (objectives, padded): each facility's placement where it stands
-    twice_deltas: Integers  # (objectives, lanes), from `find_block_deltas`
+    twice_deltas: Integers  # (objectives, lanes), of the block that was compared last
+    entered: Integers  # from `offer_neighbours`: archive rows, and their stamps
+    costs: Integers  # from `find_neighbour_costs`
     shift: Integers  # scratch
     state: Any
 
@@ -42,6 +49,8 @@ def new_neighbourhood(model: Model) -> Neighbourhood:
         placement=padded(2 * model.linear, np.int64),
         own=aligned((objectives, width), np.int64),
         twice_deltas=aligned((objectives, WIDTH), np.int64),
+        entered=np.zeros((2, model.swaps), np.int64),
+        costs=np.zeros(objectives, np.int64),
         shift=aligned((width,), np.int64),
         state=record(placed=np.int64),
     )
@@ -70,7 +79,52 @@ def approach(model: Model, near: Neighbourhood, target: Layouts) -> bool:
 
 
 @inlined
-def find_block_deltas(model: Model, near: Neighbourhood, r: int, first: int) -> None:
+def offer_neighbours(model: Model, near: Neighbourhood, costs: Integers, archive: Store) -> int:
+    """`costs` are the layout's. Gives how many neighbours entered, and outlasted the rest."""
+    rows, stamps, count = near.entered[0], near.entered[1], 0
+    for r in range(model.movers):
+        for first in range((r + 1) // WIDTH * WIDTH, model.size, WIDTH):
+            lanes, _ = compare_block(model, near, r, first)
+            while lanes:
+                s = first + first_lane(lanes)
+                lanes &= lanes - 1
+                if may_swap(model, near.layout, r, s):
+                    find_neighbour_costs(near, costs, s)
+                    swap(near.layout, r, s)
+                    rows[count] = offer(archive, near.costs, near.layout)
+                    swap(near.layout, r, s)
+                    stamps[count] = archive.state.arrivals
+                    count += rows[count] != NO_ROW
+    lasting = 0
+    for index in range(count):
+        if is_member(archive, rows[index], stamps[index]):
+            rows[lasting] = rows[index]
+            lasting += 1
+    return lasting
+
+
+@inlined
+def compare_block(model: Model, near: Neighbourhood, r: int, first: int) -> tuple[int, int]:
+    """Of the swaps of r with later facilities: those that lower some cost, and that raise none."""
+    _find_block_deltas(model, near, r, first)
+    lowering, harmless = 0, ALL_LANES
+    for k in range(len(near.costs)):
+        deltas = load(near.twice_deltas, (k, 0))
+        lowering |= at_most(deltas, splat(np.int64(-1)))
+        harmless &= at_most(deltas, splat(np.int64(0)))
+    later = (1 << min(WIDTH, model.size - first)) - (1 << max(0, r + 1 - first))
+    return lowering & later, harmless
+
+
+@inlined
+def find_neighbour_costs(near: Neighbourhood, costs: Integers, s: int) -> None:
+    """For a partner s in the block that was compared last."""
+    for k in range(len(costs)):
+        near.costs[k] = costs[k] + (near.twice_deltas[k, s % WIDTH] >> 1)
+
+
+@inlined
+def _find_block_deltas(model: Model, near: Neighbourhood, r: int, first: int) -> None:
     """For the swaps of r with `first`, a multiple of WIDTH, and the fifteen after it."""
     at_r, others, deltas = near.layout[r], near.layout[first:], near.twice_deltas
     for k in range(len(deltas)):

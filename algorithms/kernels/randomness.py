@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from mqap.algorithms.kernels.compiling import inlined
 
 Stream: TypeAlias = NDArray[np.uint64]
+_STEPS = 2**31
 
 
 def stream_from(rng: np.random.Generator) -> Stream:
@@ -22,3 +23,9 @@ def below(stream: Stream, limit: int) -> int:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return int(np.int64((bits >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32)))
+
+
+@inlined
+def uniform(stream: Stream) -> float:
+    """From 0, and below 1."""
+    return below(stream, _STEPS) / _STEPS

@@ -72,9 +72,9 @@ def build(model: Model, table: SwapTable, weights: Floats, layout: Layouts) -> N
     _weigh(model, table, weights)
     for term in range(len(table.flows)):
         _add_flow_costs(model, table, term, layout)
-        for v in range(0, model.size, WIDTH):
-            store(table.flow_shift, (term, v), splat(_ZERO))
-            store(table.own, v, splat(-NEVER))  # makes every delta in the padding NEVER
+    stay(table)
+    for v in range(0, model.size, WIDTH):
+        store(table.own, v, splat(-NEVER))  # makes every delta in the padding NEVER
     for a in range(model.size):
         table.own[a] = table.placement[a, layout[a]]
     for a in range(model.size):
@@ -107,6 +107,14 @@ def move(model: Model, table: SwapTable, layout: Layouts, r: int, s: int) -> Non
         block, lane = divmod(mover, WIDTH)
         for u in range(mover):
             table.deltas[block, u, lane] = table.fresh[u]
+
+
+@inlined
+def stay(table: SwapTable) -> None:
+    """In place of a move: the next `sweep` changes nothing."""
+    for term in range(len(table.flows)):
+        for v in range(0, len(table.own), WIDTH):
+            store(table.flow_shift, (term, v), splat(_ZERO))
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""Robust tabu search on weighted sums, which offers every layout that it visits to the archive."""
+"""Robust tabu search on weighted sums, which offers the layouts that it visits to the archive."""
 
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from mqap.algorithms.kernels.model import (
     find_swap_deltas,
     padded_layout,
 )
-from mqap.algorithms.kernels.randomness import Stream, below
+from mqap.algorithms.kernels.randomness import Stream, uniform
 from mqap.algorithms.kernels.swap_table import (
     NEVER,
     SwapTable,
@@ -27,18 +27,29 @@ from mqap.algorithms.kernels.swap_table import (
     move,
     new_swap_table,
     restore,
+    stay,
     suspend,
     sweep,
 )
 from mqap.instances.arrays import Floats, Integers, Layouts
 
+_ENDLESS = 2**31 - 2**16
 
-class Runs(NamedTuple):
+
+class Orders(NamedTuple):
     """A batch of searches, a row each."""
 
     weights: Floats
-    lengths: Integers  # iterations
+    patiences: Integers  # a run ends after so many iterations without a new best
     tenures: Integers  # the longest that a facility is barred from a location it has left
+    ceilings: Floats  # a layout with a higher weighted cost is not offered to the archive
+    length: int = _ENDLESS  # every run ends after so many iterations
+    tenure_skew: int = 1  # a bar lasts the tenure times a uniform number to this power
+    neglect: int = _ENDLESS  # a placement whose bar ended so long ago is forced
+
+
+class Runs(NamedTuple):
+    orders: Orders
     layouts: Layouts  # the start; afterwards the best layout under the run's weights
     costs: Integers  # afterwards, of that layout
     gains: Floats  # afterwards, the hypervolume that the run added
@@ -57,13 +68,16 @@ class Tabu(NamedTuple):
     state: Any
 
 
-def new_runs(
-    weights: Floats, lengths: Integers, tenures: Integers, starts: Layouts, stream: Stream
-) -> Runs:
-    costs, gains = np.zeros(weights.shape, np.int64), np.zeros(len(starts))
-    state = record(finished=np.int64, iteration=np.int64)
-    efforts = np.zeros(len(starts), np.int64)
-    return Runs(weights, lengths, tenures, starts, costs, gains, efforts, stream, state)
+def new_runs(starts: Layouts, orders: Orders, stream: Stream) -> Runs:
+    return Runs(
+        orders=orders,
+        layouts=starts,
+        costs=np.zeros(orders.weights.shape, np.int64),
+        gains=np.zeros(len(starts)),
+        efforts=np.zeros(len(starts), np.int64),
+        stream=stream,
+        state=record(finished=np.int64, iteration=np.int64, last_best=np.int64),
+    )
 
 
 def new_tabu(model: Model) -> Tabu:
@@ -85,7 +99,7 @@ def search(
 ) -> int:
     """Carry the batch on for about so much effort, or `limit` evaluations. Gives those made."""
     evaluations, progress = 0, runs.state
-    while effort > 0 and evaluations < limit and progress.finished < len(runs.lengths):
+    while effort > 0 and evaluations < limit and progress.finished < len(runs.gains):
         run = progress.finished
         if progress.iteration == 0:
             _start(model, tabu, runs, run)
@@ -95,17 +109,28 @@ def search(
             moved = _iterate(model, tabu, runs, run)
             spent = iteration_effort(model.size, len(model.distances))
             evaluations += model.swaps
-        spent -= archive_effort(archive)
-        if moved and offer(archive, tabu.costs, tabu.layout) != NO_ROW:
-            runs.gains[run] += measure(gauge, tabu.costs)
-        spent += archive_effort(archive)
+        if moved and _weighted(runs, run, tabu.costs) <= runs.orders.ceilings[run]:
+            spent -= archive_effort(archive)
+            row = offer(archive, tabu.costs, tabu.layout)
+            if row != NO_ROW:
+                runs.gains[run] += measure(gauge, tabu.costs, row)
+            spent += archive_effort(archive)
         runs.efforts[run] += spent
         effort -= spent
         progress.iteration += 1
-        if not moved or progress.iteration > runs.lengths[run]:
+        last = min(progress.last_best + runs.orders.patiences[run], runs.orders.length)
+        if progress.iteration > last:
             progress.finished += 1
-            progress.iteration = 0
+            progress.iteration = progress.last_best = 0
     return evaluations
+
+
+@inlined
+def _weighted(runs: Runs, run: int, costs: Integers) -> float:
+    weighted = 0.0
+    for k in range(len(costs)):
+        weighted += runs.orders.weights[run, k] * costs[k]
+    return weighted
 
 
 @helper
@@ -113,7 +138,7 @@ def _start(model: Model, tabu: Tabu, runs: Runs, run: int) -> None:
     copy_into(tabu.layout, runs.layouts[run])
     evaluate(model, tabu.layout, tabu.costs)
     copy_into(runs.costs[run], tabu.costs)
-    build(model, tabu.table, runs.weights[run], tabu.layout)
+    build(model, tabu.table, runs.orders.weights[run], tabu.layout)
     for facility in range(model.size):
         for location in range(model.size):
             tabu.barred_until[facility, location] = 0
@@ -127,11 +152,14 @@ def _iterate(model: Model, tabu: Tabu, runs: Runs, run: int) -> bool:
     now, layout = runs.state.iteration, tabu.layout
     sweep(model, tabu.table)
     r, s = _choose(model, tabu, now)
+    if now > runs.orders.neglect:
+        r, s = _force_neglected(model, tabu, now - runs.orders.neglect, r, s)
     if r == s:
+        stay(tabu.table)
         return False
     for facility in (r, s):
-        tenure = 1 + below(runs.stream, runs.tenures[run])
-        tabu.barred_until[facility, layout[facility]] = now + tenure
+        share = uniform(runs.stream) ** runs.orders.tenure_skew
+        tabu.barred_until[facility, layout[facility]] = now + 1 + share * runs.orders.tenures[run]
     find_swap_deltas(model, layout, r, s, tabu.deltas)
     move(model, tabu.table, layout, r, s)
     _forget_suspended(tabu, r, s)
@@ -139,8 +167,9 @@ def _iterate(model: Model, tabu: Tabu, runs: Runs, run: int) -> bool:
     excess = 0.0
     for k in range(len(tabu.costs)):
         tabu.costs[k] += tabu.deltas[k]
-        excess += runs.weights[run, k] * (tabu.costs[k] - runs.costs[run, k])
+        excess += runs.orders.weights[run, k] * (tabu.costs[k] - runs.costs[run, k])
     if excess < 0:
+        runs.state.last_best = now
         copy_into(runs.layouts[run], layout)
         copy_into(runs.costs[run], tabu.costs)
     tabu.state.excess = max(0.0, excess)
@@ -150,9 +179,7 @@ def _iterate(model: Model, tabu: Tabu, runs: Runs, run: int) -> bool:
 @inlined
 def _choose(model: Model, tabu: Tabu, now: int) -> tuple[int, int]:
     """Few swaps are both tabu and tempting, so the sweep ignores tabus and they are met here."""
-    table, state = tabu.table, tabu.state
-    # A tabu swap is let through if it beats the run's best by more than rounding could.
-    aspiration = -2.001 * state.excess - 1e-6
+    table, state, aspiration = tabu.table, tabu.state, _aspiration(tabu)
     index = 0
     while index < state.suspended:
         u, v = tabu.suspended[index, 0], tabu.suspended[index, 1]
@@ -169,6 +196,27 @@ def _choose(model: Model, tabu: Tabu, now: int) -> tuple[int, int]:
         suspend(model, table, u, v)
         tabu.suspended[state.suspended, 0], tabu.suspended[state.suspended, 1] = u, v
         state.suspended += 1
+
+
+@helper
+def _force_neglected(model: Model, tabu: Tabu, long_ago: int, r: int, s: int) -> tuple[int, int]:
+    """The best swap that makes a neglected placement, unless r and s give the run a new best."""
+    barred, layout, best = tabu.barred_until, tabu.layout, NEVER
+    if r != s and delta_of(model, tabu.table, layout, r, s) < _aspiration(tabu):
+        return r, s
+    for u in range(model.movers):
+        for v in range(u + 1, model.size):
+            if min(barred[u, layout[v]], barred[v, layout[u]]) < long_ago:
+                delta = delta_of(model, tabu.table, layout, u, v)
+                if delta < best:
+                    r, s, best = u, v, delta
+    return r, s
+
+
+@inlined
+def _aspiration(tabu: Tabu) -> float:
+    """A tabu swap is let through if it beats the run's best by more than rounding could."""
+    return float(-2.001 * tabu.state.excess - 1e-6)
 
 
 @inlined

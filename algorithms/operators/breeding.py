@@ -4,14 +4,10 @@ import math
 
 from numpy.random import Generator
 
+from mqap.algorithms.operators.crossover import CROSSOVERS, CrossoverName, recombine
+from mqap.algorithms.operators.layouts import repair
+from mqap.algorithms.operators.mutation import MUTATIONS, MutationName
 from mqap.algorithms.operators.selection import tournament
-from mqap.algorithms.operators.variation import (
-    CROSSOVERS,
-    CrossoverName,
-    recombine,
-    repair,
-    swap_mutation,
-)
 from mqap.algorithms.settings import PopulationSize, Probability, Settings
 from mqap.algorithms.solutions import Solutions
 from mqap.instances.arrays import Layouts
@@ -25,8 +21,10 @@ class Breeding(Settings):
     """The recombination operator."""
     crossover_rate: Probability = 0.9
     """The chance that a pair of parents is crossed, not copied."""
+    mutation: MutationName = "swap"
+    """The mutation operator."""
     mutation_rate: Probability = 0.01
-    """The chance that a child has one random swap."""
+    """The chance that a child is mutated."""
 
     def population_among(self, islands: int) -> int:
         return self.population or (math.ceil(100 / islands) if islands <= 11 else 13)
@@ -35,5 +33,5 @@ class Breeding(Settings):
         """From a population that is sorted best first."""
         parents = ranked.layouts[tournament(len(ranked), count + count % 2, rng)]
         children = recombine(parents, CROSSOVERS[self.crossover], self.crossover_rate, rng)[:count]
-        mutants = swap_mutation(children, rng.random(count) < self.mutation_rate, rng)
+        mutants = MUTATIONS[self.mutation](children, rng.random(count) < self.mutation_rate, rng)
         return repair(problem, mutants, rng)

@@ -3,8 +3,6 @@
 Both work in batches that can pause anywhere and go on later with the same result.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.random import Generator
 
@@ -14,10 +12,10 @@ from mqap.algorithms.hypervolume import Hypervolume
 from mqap.algorithms.kernels.effort import MILLISECOND, iteration_effort, start_effort
 from mqap.algorithms.kernels.pareto_search import explore, new_explorer
 from mqap.algorithms.kernels.randomness import stream_from
-from mqap.algorithms.kernels.tabu import new_runs, new_tabu, search
+from mqap.algorithms.kernels.tabu import Orders, new_runs, new_tabu, search
 from mqap.algorithms.protocol import Budget
 from mqap.algorithms.solutions import Solutions
-from mqap.instances.arrays import Floats, Integers, Layouts
+from mqap.instances.arrays import Integers, Layouts
 
 _EFFORT_AT_ONCE = 20 * MILLISECOND
 _WAITING_ROWS = 4096
@@ -29,30 +27,27 @@ class TabuSearch:
         self._tabu = new_tabu(self._model)
         objectives, none = len(self._model.constant), np.empty(0, np.int64)
         starts = np.empty((0, self._model.size), np.uint16)
-        self.runs = new_runs(np.empty((0, objectives)), none, none, starts, np.zeros(1, np.uint64))
+        orders = Orders(np.empty((0, objectives)), none, none, np.empty(0))
+        self.runs = new_runs(starts, orders, np.zeros(1, np.uint64))
 
     def effort_of(self, lengths: Integers) -> Integers:
         size, terms = self._model.size, len(self._model.distances)
         return start_effort(size, terms) + lengths * iteration_effort(size, terms)
 
-    def begin(
-        self, starts: Layouts, weights: Floats, lengths: Integers, tenures: Integers, rng: Generator
-    ) -> None:
-        self.runs = new_runs(weights, lengths, tenures, starts, stream_from(rng))
+    def begin(self, starts: Layouts, orders: Orders, rng: Generator) -> None:
+        self.runs = new_runs(starts, orders, stream_from(rng))
 
     @property
     def busy(self) -> bool:
-        return bool(self.runs.state.finished < len(self.runs.lengths))
+        return bool(self.runs.state.finished < len(self.runs.gains))
 
     def advance(self, volume: Hypervolume, budget: Budget) -> int:
         model, tabu, store = self._model, self._tabu, self._archive.store
-        return _in_slices(
-            lambda: self.busy,
-            lambda limit: search(
-                model, tabu, self.runs, store, volume.gauge, _EFFORT_AT_ONCE, limit
-            ),
-            budget,
-        )
+
+        def work(limit: int) -> int:
+            return search(model, tabu, self.runs, store, volume.gauge, _EFFORT_AT_ONCE, limit)
+
+        return budget.spend(work, lambda: self.busy)
 
     def results(self) -> Solutions:
         """The best layout of each run, under its weights."""
@@ -87,17 +82,8 @@ class ParetoSearch:
             until = min(self._until, int(explorer.state.effort) + _EFFORT_AT_ONCE)
             return explore(model, explorer, store, volume.gauge, until, limit)
 
-        return _in_slices(lambda: self.busy, work, budget)
+        return budget.spend(work, lambda: self.busy)
 
     def outcome(self) -> tuple[float, int]:
         """The hypervolume gained and the effort spent since `begin`."""
         return float(self._explorer.state.gain), int(self._explorer.state.effort)
-
-
-def _in_slices(busy: Callable[[], bool], work: Callable[[int], int], budget: Budget) -> int:
-    evaluations = 0
-    while busy():
-        evaluations += work(max(1, budget.evaluations - evaluations))
-        if budget.spent(evaluations):
-            break
-    return evaluations

@@ -27,7 +27,7 @@ class Group(Settings):
     name: Annotated[str, Field(min_length=1)] | None = None
     """Unset: the algorithm's. Several islands of one name are numbered: tabu-1, tabu-2."""
     algorithm: Any = None
-    """A name, or in Python a class. Unset: the run's."""
+    """A name, file.py:Class, package.module:Class, or in Python a class. Unset: the run's."""
     count: IslandCount = 1
     params: Annotated[dict[str, Any], _OrEmpty] = {}  # noqa: RUF012
     migration: Annotated[Migration, _OrEmpty] = Migration()

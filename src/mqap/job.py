@@ -4,11 +4,13 @@ import logging
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
+from functools import cached_property
 from pathlib import Path
 
 from mqap import run_folder, summaries
-from mqap.algorithms.harness import warm_up
+from mqap.algorithms.protocol import ChecksProblem
 from mqap.algorithms.quality import Frame
+from mqap.algorithms.warming_up import warm_up
 from mqap.config import Config
 from mqap.instances import catalogue
 from mqap.instances.errors import RunError
@@ -34,22 +36,34 @@ class Job:
         self.config = resolved(self.plan, config)
         self._reference = catalogue.reference_for(instance)
 
+    @cached_property
+    def _reduction(self) -> Reduction:
+        return Reduction(self.instance)
+
     def run(
-        self, address: str | None, folder: Path | None, force: bool, callback: Callback | None
+        self,
+        address: str | None,
+        debug: bool,
+        folder: Path | None,
+        force: bool,
+        callback: Callback | None,
     ) -> Result:
         """Starts Ray if it is needed. Whatever is wrong with the input is refused before that."""
         check_room(self.plan, address, len(self.instance.locations), len(self.instance.objectives))
+        for index, island in enumerate(self.plan.islands):
+            if issubclass(island.algorithm, ChecksProblem):
+                kin = self.plan.kin_of(index)
+                island.algorithm.check(self._reduction.problem, island.params, len(kin))
         with run_folder.reserved(folder, force) if folder else nullcontext():
             log.info("Solving %s; seed %d.", self.instance, self.plan.seed)
-            kinds = {island.algorithm: island.params for island in self.plan.islands}
-            warm_up(list(kinds.items()), _announce_compiling)
-            with stop_requests() as request, pool_for(self.plan, address) as pool:
+            warm_up((island.algorithm for island in self.plan.islands), _announce_compiling)
+            with stop_requests() as request, pool_for(self.plan, address, debug) as pool:
                 return self.run_on(pool, request, folder, callback)
 
     def run_on(
         self, pool: Pool, request: StopRequest, folder: Path | None, callback: Callback | None
     ) -> Result:
-        reduction, reference = Reduction(self.instance), self._reference
+        reduction, reference = self._reduction, self._reference
         frame = Frame.of_reference(reference) if reference else Frame.of_problem(reduction.problem)
         archipelago = Archipelago(pool, self.plan, reduction.problem, frame)
         started = time.monotonic()
@@ -59,7 +73,7 @@ class Job:
                 request.reason = request.reason or "callback"
 
         outcome = archipelago.run(watch, should_stop=lambda: request.reason is not None)
-        result = self._result(outcome, reduction, request.reason, started - self._began, folder)
+        result = self._result(outcome, request.reason, started - self._began, folder)
         if folder:
             run_folder.write(result, folder)
         if callback:
@@ -80,13 +94,12 @@ class Job:
     def _result(
         self,
         outcome: Outcome,
-        reduction: Reduction,
         requested: str | None,
         startup_seconds: float,
         folder: Path | None,
     ) -> Result:
-        overview = outcome.overview
-        ended = summaries.why_islands_ended(overview.statuses, overview.thinned)
+        overview, reduction = outcome.overview, self._reduction
+        ended = summaries.why_islands_ended(overview.statuses)
         return Result(
             instance=self.instance,
             front=reduction.front(outcome.front.layouts, outcome.front.costs),
@@ -98,6 +111,7 @@ class Job:
             quality=overview.quality,
             against_best_known=self._reference is not None,
             thinned=overview.thinned,
+            proved=reduction.is_exact and summaries.is_proved(self.plan, overview),
             islands=summaries.island_summaries(self.plan, overview),
             edges=summaries.edge_summaries(self.plan, overview.statuses),
             history=tuple(summaries.snapshot(moment, reduction) for moment in outcome.history),

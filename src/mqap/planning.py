@@ -50,7 +50,7 @@ def resolved(plan: RunPlan, config: Config) -> dict[str, Any]:
         "islands": [
             {
                 "name": island.name,
-                "algorithm": registry.name_of(island.algorithm),
+                "algorithm": registry.reference_to(island.algorithm),
                 "params": registry.params_of(island.algorithm).dump_python(
                     island.params, mode="json", fallback=repr
                 ),
@@ -87,7 +87,7 @@ def _island(group: Group, place: Place, config: Config, document: Document) -> I
 
 def _algorithm(given: Any, place: Place, document: Document) -> Any:
     try:
-        return registry.find(given)
+        return registry.find(given, document.folder_of((*place, "algorithm")))
     except InputError as error:
         raise document.error((*place, "algorithm"), str(error)) from None
 

@@ -86,11 +86,12 @@ class Result:
     Attributes:
         config: The settings, with every default filled in.
         stopped_by: "time", "cpu_time", "generations", "evaluations", "callback", "interrupt",
-            "terminate", "idle", "proof" or "failure".
+            "terminate", "idle" or "failure".
         seconds: Of search, on the wall clock. Start-up is in `startup_seconds`.
         quality: An estimate of hypervolume. If `against_best_known`, it is the share of the best
             known front's. Otherwise 0 is a poor random layout and 1 a bound that no layout beats.
-        thinned: An archive reached its limit, so the front is an even sample of what was found.
+        thinned: The front grew too large, so it is an even sample of what was found.
+        proved: Every layout was tried and nothing was thinned: this is the true front.
         folder: Where the run is stored, if anywhere.
     """
 
@@ -104,6 +105,7 @@ class Result:
     quality: float
     against_best_known: bool
     thinned: bool
+    proved: bool
     islands: tuple[IslandSummary, ...] = field(repr=False)
     edges: tuple[EdgeSummary, ...] = field(repr=False)
     history: tuple[Snapshot, ...] = field(repr=False)

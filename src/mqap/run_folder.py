@@ -37,6 +37,7 @@ _PLAIN_FIELDS = (
     "quality",
     "against_best_known",
     "thinned",
+    "proved",
     "config",
 )
 _HISTORY_COLUMNS = ("seconds", "cpu_seconds", "evaluations", "points", "quality")

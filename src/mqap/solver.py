@@ -28,6 +28,7 @@ def solve(
     evaluations: int | None = None,
     seed: int | None = None,
     address: str | None = None,
+    debug: bool = False,
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
     callback: Callback | None = None,
@@ -52,6 +53,7 @@ def solve(
         seed: The default is a fresh one, which the result has.
         address: Of a Ray cluster. Without it, a Ray that is running in this process is used, or
             one is started for the call.
+        debug: Run every island on a thread of this process, where a debugger can reach it.
         out: A folder to store the run in. Without it, nothing is written.
         force: Replace a run that `out` holds.
         callback: Sees the progress a few times a second, and ends the run by returning True.
@@ -75,7 +77,7 @@ def solve(
     job = Job(
         instance if isinstance(instance, Instance) else load(instance), *gather(config, overrides)
     )
-    result = job.run(address, None if out is None else Path(out), force, callback)
+    result = job.run(address, debug, None if out is None else Path(out), force, callback)
     if result.stopped_by == "terminate":
         raise SystemExit(EXIT_CODES["terminate"])
     if result.stopped_by == "interrupt":

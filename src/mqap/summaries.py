@@ -61,10 +61,17 @@ def share_done(plan: RunPlan, statuses: list[Status], seconds: float) -> float:
     return min(1.0, max(used / limit for used, limit in shares if limit))
 
 
-def why_islands_ended(statuses: list[Status], thinned: bool) -> str:
+def why_islands_ended(statuses: list[Status]) -> str:
     if all(status.state == "failed" for status in statuses):
         return "failure"
     limits = Counter(status.limit_reached for status in statuses if status.limit_reached)
-    if all(status.proved for status in statuses) and not thinned:
-        return "proof"
     return limits.most_common(1)[0][0] if limits else "idle"
+
+
+def is_proved(plan: RunPlan, overview: Overview) -> bool:
+    """A failed or thinning island may have lost a migrant that kept a true point out elsewhere."""
+    statuses = overview.statuses
+    if overview.thinned or any(status.state == "failed" for status in statuses):
+        return False
+    provers = (index for index, status in enumerate(statuses) if status.proved)
+    return any(all(statuses[kin].proved for kin in plan.kin_of(index)) for index in provers)

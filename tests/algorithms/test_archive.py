@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from mqap.algorithms.archive import Archive
 from mqap.algorithms.hypervolume import Hypervolume
-from mqap.algorithms.operators.variation import random_layouts
+from mqap.algorithms.operators.layouts import random_layouts
 from mqap.algorithms.solutions import Solutions
 
 from support.problems import as_set, nondominated, random_problem

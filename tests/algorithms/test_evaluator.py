@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mqap.algorithms.evaluator import Evaluator
-from mqap.algorithms.operators.variation import random_layouts
+from mqap.algorithms.operators.layouts import random_layouts
 
 from support.problems import KINDS, problem_costs, random_problem
 

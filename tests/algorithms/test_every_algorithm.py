@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mqap
-from mqap.algorithms import registry
+from mqap.algorithms import check_algorithm, registry
 from mqap.algorithms.harness import Harness
 from mqap.algorithms.protocol import Budget, Context
 
@@ -16,7 +16,7 @@ from support.problems import (
     random_problem,
 )
 
-pytestmark = pytest.mark.parametrize("name", registry.names())
+pytestmark = pytest.mark.parametrize("name", registry.BUILT_IN)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -30,19 +30,18 @@ def test_fronts_are_true_and_keep_the_rules(name, kind):
     assert len(nondominated(front.costs * np.where(instance.maximize, -1, 1))) == len(front)
 
 
-@pytest.mark.parametrize("size", [1, 2, 3])
-def test_the_smallest_and_emptiest_problems_end(name, size):
-    instance = mqap.Instance(np.zeros((2, size, size)), np.ones((size, size)))
-    result = mqap.solve(instance, algorithm=name, islands=1, generations=3)
-    assert result.front.costs.tolist() == [[0, 0]]
+def test_it_conforms(name):
+    assert len(check_algorithm(name)) == 6
 
 
 def test_a_seed_and_a_generation_limit_give_the_same_file(name, workdir):
+    instance = "KC10-2fl-3uni" if name == "exact" else "KC30-3fl-1uni"
     for folder, seed in (("a", 5), ("b", 5), ("c", 6)):
         flags = f"--algorithm {name} --islands 1 --generations 8 --seed {seed} --out {folder}"
-        assert mqap_command("solve", "KC30-3fl-1uni", *flags.split()).returncode == 0
+        assert mqap_command("solve", instance, *flags.split()).returncode == 0
     first, again, other = ((workdir / folder / "front.csv").read_bytes() for folder in "abc")
-    assert first == again != other
+    assert first == again
+    assert (other == first) == (name == "exact")
 
 
 def test_pauses_do_not_change_the_search(name):
@@ -55,6 +54,6 @@ def test_pauses_do_not_change_the_search(name):
         )
         while generations < 6:
             step = harness.step(budget)
-            generations += step.generations or step.idle
+            generations = 6 if step.idle else generations + step.generations
         fronts.append(as_set(harness.archive.front().layouts))
     assert fronts[0] == fronts[1]

@@ -4,7 +4,7 @@ import pytest
 from mqap.algorithms import registry
 from mqap.algorithms.harness import Harness
 from mqap.algorithms.nsga2 import Nsga2
-from mqap.algorithms.operators.variation import random_layouts
+from mqap.algorithms.operators.layouts import random_layouts
 from mqap.algorithms.protocol import Budget, Context
 from mqap.algorithms.settings import USUAL_MIGRATION, Migration
 

@@ -7,7 +7,7 @@ import mqap
 from mqap.algorithms.evaluator import Evaluator
 from mqap.algorithms.nsga2 import Nsga2
 from mqap.algorithms.operators.descent import DominanceDescent
-from mqap.algorithms.operators.variation import random_layouts
+from mqap.algorithms.operators.layouts import random_layouts
 from mqap.algorithms.pasmoqap import Pasmoqap
 from mqap.algorithms.protocol import Budget, Context
 from mqap.algorithms.solutions import Solutions

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mqap.algorithms.evaluator import Evaluator
-from mqap.algorithms.operators.variation import random_layouts
+from mqap.algorithms.operators.layouts import random_layouts
 from mqap.algorithms.protocol import Step
 from mqap.algorithms.settings import Settings
 

@@ -1,7 +1,7 @@
 """Small random instances of every kind, and their true fronts from the definition alone."""
 
 from fractions import Fraction
-from itertools import permutations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -111,6 +111,13 @@ def true_front(instance):
     ]
     signs = np.where(instance.maximize, -1, 1)
     return as_set(np.array(sorted(nondominated(np.array(costs) * signs))) * signs)
+
+
+def neighbours_of(problem, layout):
+    rows = np.tile(layout, (problem.size * (problem.size - 1) // 2, 1))
+    for row, (r, s) in zip(rows, combinations(range(problem.size), 2), strict=True):
+        row[[r, s]] = row[[s, r]]
+    return rows[problem.allowed[np.arange(problem.size), rows].all(axis=1)]
 
 
 def nondominated(costs):

@@ -1,5 +1,6 @@
-"""Runs on a given pool of actors."""
+"""Runs on a given pool of actors, and of an algorithm by itself."""
 
+from mqap.algorithms import Budget, Context, registry
 from mqap.config import gather
 from mqap.interrupts import StopRequest
 from mqap.job import Job
@@ -8,3 +9,19 @@ from mqap.job import Job
 def solve_on(pool, instance, callback=None, folder=None, **settings):
     job = Job(instance, *gather(None, {"seed": 1} | settings))
     return job.run_on(pool, StopRequest(), folder, callback)
+
+
+def new_search(name, problem, seed=1, **params):
+    algorithm = registry.find(name)
+    return algorithm(problem, registry.params_of(algorithm).validate_python(params), Context(seed))
+
+
+def run_until_idle(search):
+    """Gives the evaluations made."""
+    evaluations = 0
+    for _ in range(100_000):
+        step = search.step(Budget())
+        evaluations += step.evaluations
+        if step.idle:
+            return evaluations
+    raise AssertionError("it does not come to rest")

@@ -18,7 +18,8 @@ def solve(
     instance: Annotated[str, INSTANCE_ARGUMENT],
     config: Annotated[Path | None, option("FILE", "Settings in YAML. Flags override them.")] = None,
     algorithm: Annotated[
-        str | None, option("NAME", "For every island. [default: memetic-tabu]")
+        str | None,
+        option("NAME", "For every island: see 'mqap algorithms'. [default: memetic-tabu]"),
     ] = None,
     islands: Annotated[int | None, option("N", "How many. [default: one a usable core]")] = None,
     topology: Annotated[
@@ -35,6 +36,9 @@ def solve(
     address: Annotated[str | None, option("HOST:PORT", "Of a running Ray cluster.")] = None,
     out: Annotated[Path | None, option("DIR", "[default: a new folder under runs/]")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a run in that folder.")] = False,
+    debug: Annotated[
+        bool, typer.Option("--debug", help="Run the islands in this process, without Ray.")
+    ] = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
 ) -> None:
     """Search for the front, and write it to a run folder.
@@ -62,6 +66,8 @@ def solve(
     settings = gather(config, overrides, label=lambda key: "--" + key.replace("_", "-"))
     job = Job(load(instance), *settings)
     with showing_progress(quiet) as callback:
-        result = job.run(address, out or run_folder.fresh_path(job.instance), force, callback)
+        result = job.run(
+            address, debug, out or run_folder.fresh_path(job.instance), force, callback
+        )
     print("\n".join(summary(result)))
     raise typer.Exit(EXIT_CODES.get(result.stopped_by, 0))

@@ -17,18 +17,19 @@ _ENDINGS = {
     "interrupt": "Interrupted",
     "terminate": "Terminated",
     "idle": "Ended early, with every island idle and no migrant in flight,",
-    "proof": "Proved that this is the true front",
 }
 
 
 def summary(result: Result) -> list[str]:
-    thinned = "The archive was full, so this is an even sample of what was found."
+    thinned = "The front grew too large to keep whole, so this is an even sample of it."
+    proved = "Every layout was tried: this is proved to be the true front."
     return [
         printable(result.instance),
         f"{_ENDINGS[result.stopped_by]} after {result.seconds:.1f} s of search "
         f"({result.startup_seconds:.1f} s of start-up). Seed {result.seed}.",
         f"Front: {front_line(len(result.front), result)}.",
         *([thinned] if result.thinned else []),
+        *([proved] if result.proved else []),
         "",
         *_best_layouts(result),
         "",

@@ -6,7 +6,7 @@ RUN_AFTER_WARMING_UP = """
 import sys
 import mqap
 from mqap.algorithms import registry
-from mqap.algorithms.harness import warm_up
+from mqap.algorithms.warming_up import warm_up
 from support.problems import random_instance
 
 def signatures():
@@ -16,7 +16,7 @@ def signatures():
 
 for name in registry.names():
     algorithm = registry.find(name)
-    warm_up([(algorithm, registry.params_of(algorithm).validate_python({}))], lambda: None)
+    warm_up([algorithm], lambda: None)
     loaded = signatures()
     for kind, objectives in (("everything", 3), ("symmetric", 1)):
         instance = random_instance(kind, size=8, objectives=objectives)
@@ -27,8 +27,9 @@ for name in registry.names():
 COMPILE_ONE = """
 import numpy as np
 from mqap.algorithms.kernels.compiling import compile_once
-from mqap.algorithms.operators.variation import are_permutations
-compile_once(lambda: print(are_permutations(np.ones((1, 2), np.uint16))), lambda: print("compiling"))
+from mqap.algorithms.operators.layouts import are_permutations
+twice = np.ones((1, 2), np.uint16)
+compile_once(lambda: print(are_permutations(twice)), lambda: print("compiling"))
 """
 
 

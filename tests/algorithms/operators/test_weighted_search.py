@@ -1,4 +1,3 @@
-from itertools import combinations
 
 import numpy as np
 import pytest
@@ -6,24 +5,25 @@ import pytest
 from mqap.algorithms.archive import Archive
 from mqap.algorithms.evaluator import Evaluator
 from mqap.algorithms.hypervolume import Hypervolume
-from mqap.algorithms.operators.variation import random_layouts
+from mqap.algorithms.kernels.tabu import Orders
+from mqap.algorithms.operators.layouts import random_layouts
 from mqap.algorithms.operators.weighted_search import ParetoSearch, TabuSearch
 from mqap.algorithms.protocol import Budget
 
-from support.problems import KINDS, as_set, nondominated, problem_costs, random_problem
+from support.problems import (
+    KINDS,
+    as_set,
+    neighbours_of,
+    nondominated,
+    problem_costs,
+    random_problem,
+)
 
 
 def setting(kind, size, objectives=2):
     problem = random_problem(kind, 2, size, objectives)
     volume = Hypervolume(np.full(objectives, 2.0**53), np.full(objectives, 2.0**53), 16)
     return problem, Evaluator(problem), Archive(problem), volume, np.random.default_rng(2)
-
-
-def allowed_neighbours(problem, layout):
-    rows = np.tile(layout, (problem.size * (problem.size - 1) // 2, 1))
-    for row, (r, s) in zip(rows, combinations(range(problem.size), 2), strict=True):
-        row[[r, s]] = row[[s, r]]
-    return rows[problem.allowed[np.arange(problem.size), rows].all(axis=1)]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -34,13 +34,16 @@ def test_tabu_search_starts_as_steepest_descent_does(kind, size):
     start = evaluator.evaluate(random_layouts(problem, 1, rng))
     weights, here, moves = np.array([0.3183, 0.7071]), start, 0
     while True:
-        neighbours = evaluator.evaluate(allowed_neighbours(problem, here.layouts[0]))
+        neighbours = evaluator.evaluate(neighbours_of(problem, here.layouts[0]))
         best = neighbours[np.argsort(neighbours.costs @ weights)[:1]]
         if not (best.costs - here.costs) @ weights < 0:
             break
         here, moves = best, moves + 1
     tabu = TabuSearch(evaluator, archive)
-    tabu.begin(start.layouts, weights[None], np.array([moves]), np.array([size]), rng)
+    orders = Orders(
+        weights[None], np.array([9]), np.array([size]), np.array([np.inf]), length=moves
+    )
+    tabu.begin(start.layouts, orders, rng)
     tabu.advance(volume, Budget())
     assert tabu.results().costs.tolist() == here.costs.tolist()
 
@@ -49,8 +52,10 @@ def test_tabu_search_starts_as_steepest_descent_does(kind, size):
 def test_a_long_tabu_run_keeps_true_costs_and_the_rules(kind):
     problem, evaluator, archive, volume, rng = setting(kind, 21, 3)
     tabu = TabuSearch(evaluator, archive)
-    weights, lengths = rng.random((3, 3)), np.full(3, 3000)
-    tabu.begin(random_layouts(problem, 3, rng), weights, lengths, np.array([4, 20, 200]), rng)
+    orders = Orders(
+        rng.random((3, 3)), np.full(3, 2000), np.array([4, 20, 900]), np.full(3, np.inf)
+    )
+    tabu.begin(random_layouts(problem, 3, rng), orders, rng)
     tabu.advance(volume, Budget())
     found = archive.front()[:50] + tabu.results()
     assert found.costs.tolist() == problem_costs(problem, found.layouts)
@@ -68,5 +73,5 @@ def test_pareto_local_search_ends_with_no_acceptable_neighbour(kind):
     front = archive.front()
     assert front.costs.tolist() == problem_costs(problem, front.layouts)
     for layout in front.layouts[:10]:
-        neighbours = evaluator.evaluate(allowed_neighbours(problem, layout))
+        neighbours = evaluator.evaluate(neighbours_of(problem, layout))
         assert nondominated((front + neighbours).costs) == as_set(front.costs)

@@ -1,0 +1,147 @@
+"""Pareto local search as published: plain, with a double archive, and queued."""
+
+from typing import Any, NamedTuple
+
+from mqap.algorithms.kernels.archive import Store, is_member, offer
+from mqap.algorithms.kernels.box_tree import NO_ROW
+from mqap.algorithms.kernels.compiling import inlined, kernel
+from mqap.algorithms.kernels.lanes import WIDTH, first_lane
+from mqap.algorithms.kernels.model import Model, copy_into, may_swap, swap
+from mqap.algorithms.kernels.neighbourhood import (
+    Neighbourhood,
+    approach,
+    compare_block,
+    find_neighbour_costs,
+    offer_neighbours,
+)
+from mqap.algorithms.kernels.randomness import Stream, below
+from mqap.instances.arrays import Integers, Layouts
+
+_CARRY_SWAPS = 4  # a step of the tables takes about this fraction of a neighbourhood's time
+
+
+class Queue(NamedTuple):
+    """Layouts that wait to be explored, in the rows from `state.head` to `state.tail`."""
+
+    costs: Integers
+    layouts: Layouts
+    entries: Integers  # (rows, 2): the archive row and the stamp that each entered with
+    room: int  # the rows that must be free before a layout is explored
+    stream: Stream
+    state: Any  # also `busy`, once the head is chosen, and `quota`, the layouts left to explore
+
+
+@kernel
+def explore_neighbourhoods(
+    model: Model, near: Neighbourhood, queue: Queue, archive: Store, protects: bool, limit: int
+) -> int:
+    """Layouts are explored in random order while they are members of the archive.
+
+    If it `protects` them, they are explored in order of arrival, members or not.
+    """
+    evaluations, carried, state = 0, 0, queue.state
+    while _may_go_on(queue) and evaluations + carried < limit:
+        head = state.head
+        if not (state.busy or protects):
+            _exchange(queue, head, head + below(queue.stream, state.tail - head))
+            if not is_member(archive, queue.entries[head, 0], queue.entries[head, 1]):
+                state.head += 1
+                continue
+        state.busy = not approach(model, near, queue.layouts[head])
+        if state.busy:
+            carried += 1 + model.swaps // _CARRY_SWAPS
+            continue
+        for row in near.entered[0, : offer_neighbours(model, near, queue.costs[head], archive)]:
+            _put(queue, state.tail, archive.costs[row], archive.layouts[row])
+            queue.entries[state.tail, 0], queue.entries[state.tail, 1] = row, archive.stamps[row]
+            state.tail += 1
+        evaluations += model.swaps
+        state.head += 1
+        state.quota -= 1
+    return evaluations
+
+
+@kernel
+def improve_and_expand(
+    model: Model, near: Neighbourhood, queue: Queue, archive: Store, offshoots: int, limit: int
+) -> int:
+    """The head takes dominating swaps. If it then enters the archive, it queues some neighbours."""
+    evaluations, carried, state = 0, 0, queue.state
+    while _may_go_on(queue) and evaluations + carried < limit:
+        head = state.head
+        if not approach(model, near, queue.layouts[head]):
+            carried += 1 + model.swaps // _CARRY_SWAPS
+            continue
+        examined, sampled = _improve_or_sample(model, near, queue, offshoots)
+        evaluations += examined
+        if sampled < 0:
+            continue
+        entered = offer(archive, queue.costs[head], queue.layouts[head]) != NO_ROW
+        if entered or is_member(archive, queue.entries[head, 0], queue.entries[head, 1]):
+            state.tail += sampled
+        state.head += 1
+        state.quota -= 1
+    return evaluations
+
+
+@inlined
+def _improve_or_sample(
+    model: Model, near: Neighbourhood, queue: Queue, offshoots: int
+) -> tuple[int, int]:
+    """Gives the swaps examined, and -1 if one dominated and was made.
+
+    Otherwise an even sample of the incomparable neighbours lies after the tail: gives its size.
+    """
+    head, tail, examined, incomparable = queue.state.head, queue.state.tail, 0, 0
+    for r in range(model.movers):
+        for first in range((r + 1) // WIDTH * WIDTH, model.size, WIDTH):
+            lanes, harmless = compare_block(model, near, r, first)
+            while lanes:
+                s = first + first_lane(lanes)
+                lanes &= lanes - 1
+                if not may_swap(model, near.layout, r, s):
+                    continue
+                if harmless >> (s - first) & 1:
+                    _put_neighbour(near, queue, head, r, s)
+                    return examined + s - r, -1
+                incomparable += 1
+                place = below(queue.stream, incomparable)
+                if place < offshoots:
+                    spot = incomparable - 1 if incomparable <= offshoots else place
+                    _put_neighbour(near, queue, tail + spot, r, s)
+        examined += model.size - 1 - r
+    return examined, min(incomparable, offshoots)
+
+
+@inlined
+def _put_neighbour(near: Neighbourhood, queue: Queue, row: int, r: int, s: int) -> None:
+    find_neighbour_costs(near, queue.costs[queue.state.head], s)
+    _put(queue, row, near.costs, near.layout)
+    swap(queue.layouts[row], r, s)
+    queue.entries[row, 0] = NO_ROW
+
+
+@inlined
+def _may_go_on(queue: Queue) -> bool:
+    state = queue.state
+    has_room = state.tail + queue.room <= len(queue.costs)
+    return bool(state.head < state.tail and state.quota > 0 and has_room)
+
+
+@inlined
+def _put(queue: Queue, row: int, costs: Integers, layout: Layouts) -> None:
+    copy_into(queue.costs[row], costs)
+    copy_into(queue.layouts[row], layout)
+
+
+@inlined
+def _exchange(queue: Queue, one: int, other: int) -> None:
+    _exchange_rows(queue.costs, one, other)
+    _exchange_rows(queue.layouts, one, other)
+    _exchange_rows(queue.entries, one, other)
+
+
+@inlined
+def _exchange_rows(table: Any, one: int, other: int) -> None:
+    for column in range(table.shape[1]):
+        table[one, column], table[other, column] = table[other, column], table[one, column]

@@ -1,0 +1,71 @@
+"""Fonseca and Fleming's MOGA, as Acan and Ünveren use it for their baseline."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from mqap.algorithms import papers
+from mqap.algorithms.evaluator import Evaluator
+from mqap.algorithms.operators.crossover import uniform_crossover
+from mqap.algorithms.operators.fitness import dominators, niche_counts
+from mqap.algorithms.operators.layouts import random_layouts, repair
+from mqap.algorithms.operators.mutation import gene_mutation
+from mqap.algorithms.operators.selection import tournament
+from mqap.algorithms.protocol import Budget, Context, Step
+from mqap.algorithms.settings import LIGHT_MIGRATION, PopulationSize, Probability, Settings
+from mqap.algorithms.solutions import Solutions
+from mqap.algorithms.state import Restorable
+from mqap.instances.arrays import Layouts
+from mqap.instances.problem import Problem
+
+
+class Moga(Restorable):
+    """A genetic algorithm that ranks a layout by how many others dominate it."""
+
+    class Params(Settings):
+        population: PopulationSize = 400
+        """Members."""
+        mutation_rate: Probability = 0.06
+        """The chance that a gene is swapped with another."""
+        elite_share: Annotated[Probability, Field(lt=1)] = 0.5
+        """The most of the population that is carried over for being non-dominated."""
+        niche_radius: Probability = 0.1
+        """Of the sharing that breaks ties in rank, with objectives scaled from 0 to 1."""
+
+    source = papers.SBEM
+    migration = LIGHT_MIGRATION
+
+    def __init__(self, problem: Problem, params: Params, context: Context) -> None:
+        self.problem, self.params, self.rng = problem, params, context.rng()
+        self.evaluator = Evaluator(problem)
+        self.population = Solutions.none(problem)  # sorted best first
+
+    def step(self, budget: Budget) -> Step:
+        size, evaluations = self.params.population, 0
+        if len(self.population) < size:
+            self.receive(self.evaluator.evaluate(random_layouts(self.problem, size, self.rng)))
+            evaluations += size
+        elite = self.front()[: int(self.params.elite_share * size)]
+        children = repair(self.problem, self.breed(size - len(elite)), self.rng)
+        self.population = elite
+        self.receive(self.evaluator.evaluate(children))
+        return Step(evaluations + len(children))
+
+    def front(self) -> Solutions:
+        return self.population.nondominated()
+
+    def receive(self, migrants: Solutions) -> int:
+        """They are ranked with the population, and the worst of all leave."""
+        residents, everyone = len(self.population), self.population + migrants
+        ranks = 1 + dominators(everyone.costs, everyone.costs)
+        order = np.lexsort((niche_counts(everyone.costs, self.params.niche_radius), ranks))
+        self.population = everyone[order[: self.params.population]]
+        return int((order[: self.params.population] >= residents).sum())
+
+    def breed(self, count: int) -> Layouts:
+        children = uniform_crossover(self.parents(count), self.parents(count), self.rng)
+        return gene_mutation(children, self.params.mutation_rate, self.rng)
+
+    def parents(self, count: int) -> Layouts:
+        return self.population.layouts[tournament(len(self.population), count, self.rng)]

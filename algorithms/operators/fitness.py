@@ -1,0 +1,57 @@
+"""Scores that compare each point with a whole population."""
+
+import numpy as np
+
+from mqap.algorithms.kernels.lanes import WIDTH
+from mqap.algorithms.kernels.pairwise import columns_of, measure_distances, sum_over_dominators
+from mqap.algorithms.solutions import Solutions
+from mqap.instances.arrays import Flags, Floats, Integers, Numbers
+
+
+def covers(members: Integers, costs: Integers) -> Flags:
+    """(costs, members): whether the member is at least as good on every objective."""
+    return np.asarray((members <= costs[:, None]).all(axis=2))
+
+
+def dominators(costs: Integers, population: Integers, weights: Integers | None = None) -> Integers:
+    """For each row, how many members dominate it; or the sum of their weights."""
+    counted = np.ones(len(population), np.int64) if weights is None else weights
+    sums = np.zeros(len(costs), np.int64)
+    sum_over_dominators(np.array(costs, np.int64, order="C"), columns_of(population), counted, sums)
+    return sums
+
+
+def strengths(costs: Integers) -> Integers:
+    """How many of the others each point dominates."""
+    return dominators(-costs, -costs)
+
+
+def dominance_factors(costs: Integers) -> Floats:
+    """GISMOO's R+ (its Eq. 4). Lower is better, and below 1 is non-dominated."""
+    own = strengths(costs)
+    burdens = dominators(costs, costs, weights=own)
+    return np.where(burdens == 0, own / (1 + 2 * own), burdens)
+
+
+def isolations(costs: Integers, population: Integers | None = None) -> Floats:
+    """GISMOO's Eq. 5: the distance to the nearest member, or else to the nearest other row."""
+    return _distances(costs, population, radius=0.0)[0]
+
+
+def niche_counts(costs: Integers, radius: float) -> Floats:
+    """Triangular sharing, with each objective scaled to the range from 0 to 1."""
+    return 1 + _distances(costs / np.maximum(np.ptp(costs, axis=0), 1), None, radius)[1]
+
+
+def by_dominance_and_isolation(solutions: Solutions) -> tuple[Solutions, Floats, Floats]:
+    """Sorted best first, with their dominance factors and their isolations."""
+    factors, distances = dominance_factors(solutions.costs), isolations(solutions.costs)
+    order = np.lexsort((-distances, factors))
+    return solutions[order], factors[order], distances[order]
+
+
+def _distances(points: Numbers, population: Numbers | None, radius: float) -> tuple[Floats, Floats]:
+    rows, results = np.array(points, np.float64, order="C"), np.zeros((3, len(points) + WIDTH))
+    columns = columns_of(points if population is None else population)
+    measure_distances(rows, columns, population is None, float(radius), results)
+    return results[0, : len(rows)], results[1, : len(rows)]

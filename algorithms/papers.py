@@ -1,0 +1,19 @@
+"""Where the algorithms come from."""
+
+PASMOQAP = (
+    "C. Sanhueza, F. Jiménez, R. Berretta and P. Moscato, PasMoQAP: A Parallel Asynchronous "
+    "Memetic Algorithm for solving the Multi-Objective Quadratic Assignment Problem, 2017"
+)
+SBEM = (
+    "A. Acan and A. Ünveren, Evolutionary Multiobjective Optimization with a Segment-Based "
+    "External Memory Support for the Multiobjective Quadratic Assignment Problem, 2005"
+)
+DAPLS = "O. Maler and A. Srivastav, Double Archive Pareto Local Search"
+GISMOO = (
+    "A. Zinflou, C. Gagné and M. Gravel, A hybrid genetic/immune strategy to tackle the "
+    "multiobjective quadratic assignment problem"
+)
+MOGWW = (
+    "E. Gutiérrez and C. Brizuela, An Enhanced MOGWW for the bi-objective Quadratic Assignment "
+    "Problem, 2011"
+)

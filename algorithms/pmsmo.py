@@ -1,0 +1,65 @@
+"""A reconstruction of PMS^MO (Zinflou, Gagné, Gravel and Price, 2008), from its abstract alone."""
+
+import numpy as np
+
+from mqap.algorithms import papers
+from mqap.algorithms.archive import Archive
+from mqap.algorithms.evaluator import Evaluator
+from mqap.algorithms.operators.breeding import Breeding
+from mqap.algorithms.operators.fitness import by_dominance_and_isolation
+from mqap.algorithms.operators.layouts import random_layouts
+from mqap.algorithms.operators.mutation import MutationName
+from mqap.algorithms.operators.walks import climb
+from mqap.algorithms.protocol import Budget, Context, Step
+from mqap.algorithms.settings import LIGHT_MIGRATION, PopulationSize, Probability, Whole
+from mqap.algorithms.solutions import Solutions
+from mqap.algorithms.state import Restorable
+from mqap.instances.problem import Problem
+
+
+class Pmsmo(Restorable):
+    """A reconstruction of a memetic algorithm with an elite and an archive."""
+
+    class Params(Breeding):
+        population: PopulationSize = 100
+        """N: members, and the size of the elite."""
+        crossover_rate: Probability = 1.0
+        """The chance that a pair of parents is crossed, not copied."""
+        mutation: MutationName = "inversion"
+        """The mutation operator."""
+        mutation_rate: Probability = 0.06
+        """The chance that a child is mutated."""
+        swaps: Whole | None = None
+        """Random swaps that each child tries, keeping the dominating ones. Unset: the size."""
+
+    source = f"The baseline in {papers.GISMOO}"
+    migration = LIGHT_MIGRATION
+
+    def __init__(self, problem: Problem, params: Params, context: Context) -> None:
+        self.problem, self.params, self.rng = problem, params, context.rng()
+        self.evaluator, self.archive = Evaluator(problem), Archive(problem, context.archive_limit)
+        self.elite = Solutions.none(problem)  # sorted best first
+
+    def step(self, budget: Budget) -> Step:
+        params, size, evaluations = self.params, self.params.population, 0
+        if not len(self.elite):
+            self.receive(self.evaluator.evaluate(random_layouts(self.problem, size, self.rng)))
+            evaluations += size
+        children = self.evaluator.evaluate(
+            params.offspring(self.problem, self.elite, size, self.rng)
+        )
+        swaps = self.problem.size if params.swaps is None else params.swaps
+        evaluations += size + climb(self.evaluator, children, swaps, self.rng)
+        self.receive(children)
+        return Step(evaluations)
+
+    def front(self) -> Solutions:
+        return self.archive.front()
+
+    def receive(self, migrants: Solutions) -> int:
+        """They are scored with the elite, as members are, and the best distinct ones stay."""
+        ranked, _, _ = by_dominance_and_isolation(self.elite + migrants)
+        whole_rows = ranked.layouts.view(np.dtype((np.void, ranked.layouts[0].nbytes)))
+        _, distinct = np.unique(whole_rows, return_index=True)
+        self.elite = ranked[np.sort(distinct)[: self.params.population]]
+        return int(self.archive.add(migrants).sum())

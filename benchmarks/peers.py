@@ -1,0 +1,95 @@
+"""The other solvers. Each gives every layout that it found, and when, on one core."""
+
+import subprocess
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
+from pymoo.operators.sampling.rnd import PermutationRandomSampling
+from scipy.optimize import quadratic_assignment
+
+import mqap
+from benchmarks.common import OUTPUT
+from mqap.algorithms import Evaluator, cycle_crossover, swap_mutation
+from mqap.instances.arrays import Floats, Numbers
+from mqap.instances.reduction import Reduction
+
+
+class Trace(NamedTuple):
+    seconds: Floats
+    costs: Numbers
+    layouts: Numbers
+
+
+def textbook_tabu(instance: mqap.Instance, seconds: float, seed: int) -> Trace:
+    m, n, _ = instance.flows.shape
+    OUTPUT.mkdir(exist_ok=True)
+    source, program = Path(__file__).with_name("rots.c"), OUTPUT / "rots"
+    subprocess.run(["cc", "-O3", "-march=native", source, "-lm", "-o", program], check=True)
+    matrices = instance.distances[0].tobytes() + instance.flows.tobytes()
+    output = subprocess.check_output([program, *map(str, (n, m, seconds, seed))], input=matrices)
+    rows = np.frombuffer(output, [("seconds", "f8"), ("costs", "f8", (m,)), ("layout", "u2", (n,))])
+    return Trace(rows["seconds"], rows["costs"].astype(np.int64), rows["layout"])
+
+
+def scipy_over_weights(instance: mqap.Instance, seconds: float, seed: int) -> Trace:
+    """Its FAQ method from a random start. Its other one, 2-opt, takes seconds for one weight."""
+    rng, started, times, layouts = np.random.default_rng(seed), time.process_time(), [], []
+    flows = instance.flows / instance.flows.mean(axis=(1, 2), keepdims=True)
+    while not times or times[-1] < seconds:
+        weighted = np.tensordot(rng.dirichlet(np.ones(len(flows))), flows, axes=1)
+        options = {"P0": "randomized", "rng": rng}
+        layouts.append(
+            quadratic_assignment(weighted, instance.distances[0], options=options).col_ind
+        )
+        times.append(time.process_time() - started)
+    return Trace(np.array(times), instance.evaluate(layouts), np.array(layouts))
+
+
+def pymoo_nsga2(instance: mqap.Instance, seconds: float, seed: int) -> Trace:
+    """With mqap's compiled costs, cycle crossover and swaps, which keep facilities in place.
+
+    pymoo's own permutation operators keep their order, as a tour needs, and do far worse.
+    """
+    rng, (m, n, _) = np.random.default_rng(seed), instance.flows.shape
+    evaluator, found = Evaluator(Reduction(instance).problem), []
+
+    class Costs(Problem):
+        def _evaluate(self, layouts: Numbers, out: dict, *_: object, **__: object) -> None:
+            solutions = evaluator.evaluate(layouts)
+            out["F"] = solutions.costs.astype(float)
+            now = np.full(len(layouts), time.process_time() - started)
+            found.append((now, solutions.costs, solutions.layouts))
+
+    class Cycles(Crossover):
+        def _do(self, _: Problem, parents: Numbers, **__: object) -> Numbers:
+            return np.array([cycle_crossover(*parents), cycle_crossover(*parents[::-1])], int)
+
+    class Swap(Mutation):
+        def _do(self, _: Problem, layouts: Numbers, **__: object) -> Numbers:
+            return swap_mutation(layouts, 1, rng).astype(int)
+
+    search = NSGA2(
+        sampling=PermutationRandomSampling(),
+        crossover=Cycles(2, 2, prob=0.9),
+        mutation=Swap(),
+        eliminate_duplicates=False,
+    )
+    search.setup(Costs(n, m, xl=0, xu=n - 1, vtype=int), termination=NoTermination(), seed=seed)
+    started = time.process_time()
+    while time.process_time() - started < seconds:
+        search.next()
+    return Trace(*map(np.concatenate, zip(*found, strict=True)))
+
+
+PEERS = {
+    "textbook tabu search in C": textbook_tabu,
+    "SciPy over weights": scipy_over_weights,
+    "pymoo NSGA-II": pymoo_nsga2,
+}

@@ -1,0 +1,54 @@
+"""Share of the best known hypervolume on one core"""
+
+import moocore
+import numpy as np
+from matplotlib.figure import Figure
+
+import mqap
+from benchmarks.common import OUTPUT, SIX, print_header, print_row, share
+from benchmarks.peers import PEERS, Trace
+
+TIMES = (0.1, 0.3, 1, 3, 10)
+SEED = 1
+
+
+def main() -> None:
+    curves: dict[str, list[list[float]]] = {name: [] for name in ("mqap", *PEERS)}
+    for instance in map(mqap.load, SIX):
+        runs = (mqap.solve(instance, islands=1, time=seconds, seed=SEED) for seconds in TIMES)
+        curves["mqap"].append([share(instance, run.front.costs) for run in runs])
+        for name, peer in PEERS.items():
+            curves[name].append(_shares(instance, peer(instance, TIMES[-1], SEED)))
+    print_header("Solver", "Seconds", *(name.removeprefix("Gar60-") for name in SIX), "Mean")
+    for name, shares in curves.items():
+        for seconds in (0.1, 1, 10) if name == "mqap" else (1, 10):
+            column = np.array(shares)[:, TIMES.index(seconds)]
+            print_row(name, f"{seconds:g}", *column, column.mean())
+    _draw(curves)
+
+
+def _shares(instance: mqap.Instance, trace: Trace) -> list[float]:
+    """A peer is credited with all that it ever saw, and its costs are checked."""
+    shares = []
+    for seconds in TIMES:
+        rows = np.flatnonzero(trace.seconds <= seconds)
+        rows = rows[moocore.is_nondominated(trace.costs[rows])] if len(rows) else rows
+        assert (instance.evaluate(trace.layouts[rows]) == trace.costs[rows]).all()
+        shares.append(share(instance, trace.costs[rows]))
+    return shares
+
+
+def _draw(curves: dict[str, list[list[float]]]) -> None:
+    figure = Figure(figsize=(10, 5.6), layout="constrained")
+    panels = figure.subplots(2, 3, sharex=True, sharey=True).T.flat
+    for index, (panel, name) in enumerate(zip(panels, SIX, strict=True)):
+        for solver, shares in curves.items():
+            panel.plot(TIMES, shares[index], marker="o", markersize=4, label=solver)
+        panel.set(title=name, xscale="log", ylim=(0, 1.03))
+        panel.set_xticks(TIMES, [f"{seconds:g}" for seconds in TIMES])
+        panel.grid(alpha=0.3)
+    figure.supxlabel("Seconds on one core")
+    figure.supylabel("Share of the best known hypervolume")
+    figure.legend(*panel.get_legend_handles_labels(), loc="outside upper center", ncols=len(curves))
+    figure.savefig(OUTPUT / "quality.png", dpi=100)
+    print(f"\nQuality against time is drawn in {OUTPUT / 'quality.png'}")

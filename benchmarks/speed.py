@@ -1,0 +1,85 @@
+"""Speed, as ratios within this run"""
+
+import time
+from statistics import median
+
+import numpy as np
+
+import mqap
+from benchmarks.common import print_header, print_row
+from benchmarks.peers import pymoo_nsga2, textbook_tabu
+from mqap.algorithms import Archive, Budget, Evaluator, random_layouts, registry
+from mqap.algorithms.hypervolume import Hypervolume
+from mqap.algorithms.kernels.tabu import Orders
+from mqap.algorithms.operators.weighted_search import TabuSearch
+from mqap.algorithms.warming_up import warm_up
+from mqap.instances.reduction import Reduction
+
+ROUNDS = 3
+
+
+def main() -> None:
+    warm_up(map(registry.find, registry.BUILT_IN), announce=lambda: None)
+    gar60 = mqap.load("Gar60-2fl-1uni")
+    print_header("What", "Ratio")
+
+    def compare(what: str, ours: object, theirs: object) -> None:
+        print_row(what, f"{median(ours() / theirs() for _ in range(ROUNDS)):.2f}")
+
+    def textbook() -> float:
+        trace = textbook_tabu(gar60, 0.5, seed=1)
+        return len(trace.seconds) / trace.seconds[-1]
+
+    compare("Tabu iterations at n = 60, over textbook C", lambda: tabu_rate(gar60), textbook)
+    for kind, variant in _variants(gar60).items():
+        compare(
+            f"{kind}, over symmetric", lambda one=variant: tabu_rate(one), lambda: tabu_rate(gar60)
+        )
+    n150, n300, n600 = (mqap.generate_uniform(size) for size in (150, 300, 600))
+    compare(
+        "An iteration's time, n = 300 over 150", lambda: tabu_rate(n150), lambda: tabu_rate(n300)
+    )
+    compare(
+        "An iteration's time, n = 600 over 300", lambda: tabu_rate(n300), lambda: tabu_rate(n600)
+    )
+
+    def pymoo() -> float:
+        trace = pymoo_nsga2(gar60, 1, seed=1)
+        return len(trace.seconds) / trace.seconds[-1]
+
+    compare("nsga2's evaluations, over pymoo's", lambda: _evaluation_rate(gar60, "nsga2"), pymoo)
+    baseline = _evaluation_rate(gar60, "nsga2")
+    for name in registry.BUILT_IN:
+        if name not in ("nsga2", "exact"):
+            rate = _evaluation_rate(gar60, name)
+            print_row(f"{name}'s evaluations, over nsga2's", f"{rate / baseline:.2f}")
+
+
+def tabu_rate(instance: mqap.Instance) -> float:
+    """Iterations a second, with the exact costs kept and nothing archived."""
+    problem, rng = Reduction(instance).problem, np.random.default_rng(1)
+    tabu, ones = TabuSearch(Evaluator(problem), Archive(problem)), np.ones(problem.objectives)
+    runs, length = 1000, 5000
+    lengths, tenures = np.full(runs, length), np.full(runs, problem.size // 2)
+    orders = Orders(np.tile(ones, (runs, 1)), lengths, tenures, np.full(runs, -np.inf), length)
+    tabu.begin(random_layouts(problem, runs, rng), orders, rng)
+    started = time.process_time()
+    evaluations = tabu.advance(Hypervolume(ones, ones, rays=0), Budget(seconds=0.5))
+    return evaluations / problem.swaps / (time.process_time() - started)
+
+
+def _variants(instance: mqap.Instance) -> dict[str, mqap.Instance]:
+    rng, shape = np.random.default_rng(1), instance.flows.shape
+    flows, distances = rng.integers(1, 100, (2, *shape)) * (1 - np.eye(shape[1], dtype=int))
+    linear = rng.integers(0, 10_000, shape)
+    return {
+        "Asymmetric flows": mqap.Instance(flows, instance.distances),
+        "Asymmetric flows and distances": mqap.Instance(flows, distances[0]),
+        "A linear term": mqap.Instance(instance.flows, instance.distances, linear=linear),
+        "Both asymmetric and a linear term": mqap.Instance(flows, distances[0], linear=linear),
+    }
+
+
+def _evaluation_rate(instance: mqap.Instance, algorithm: str) -> float:
+    (island,) = mqap.solve(instance, algorithm=algorithm, islands=1, time=0.5, seed=1).islands
+    return island.evaluations / island.cpu_seconds

@@ -1,0 +1,50 @@
+"""Gets a user's algorithm to the workers, which may not be able to import it."""
+
+import inspect
+import site
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from types import ModuleType
+
+
+@contextmanager
+def by_value(classes: Iterable[type]) -> Iterator[None]:
+    """Meanwhile, the code of the classes' modules travels with them, unless it is installed."""
+    from ray import cloudpickle
+
+    with ExitStack() as restore:
+        for module in _own_modules(classes):
+            if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+                cloudpickle.register_pickle_by_value(module)
+                restore.callback(cloudpickle.unregister_pickle_by_value, module)
+        yield
+
+
+def _own_modules(classes: Iterable[type]) -> list[ModuleType]:
+    """Those of the classes, and those of the user's that they refer to."""
+    found: list[ModuleType] = []
+    unread: list[object] = [base for one in classes for base in one.__mro__]
+    while unread:
+        value = unread.pop()
+        module = value if isinstance(value, ModuleType) else _module_of(value)
+        if module and module not in found and _is_own(module):
+            found.append(module)
+            unread += vars(module).values()
+    return found
+
+
+def _module_of(value: object) -> ModuleType | None:
+    owner = value if inspect.isclass(value) or inspect.isroutine(value) else type(value)
+    return sys.modules.get(getattr(owner, "__module__", None) or "")
+
+
+def _is_own(module: ModuleType) -> bool:
+    file = getattr(module, "__file__", None) or ""
+    if not file.endswith(".py") or module.__name__.partition(".")[0] in ("mqap", "__main__"):
+        return False
+    libraries = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+    installed = {"site-packages", "dist-packages"} & set(Path(file).parts)
+    return not (installed or any(Path(file).is_relative_to(folder) for folder in libraries))

@@ -1,0 +1,60 @@
+"""`mqap algorithms`."""
+
+import inspect
+import json
+import textwrap
+from typing import Annotated, Any
+
+import typer
+
+from mqap.cli.terminal import printable, table
+from mqap.instances.errors import InputError
+
+
+def algorithms(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Or file.py:Class.", show_default=False)
+    ] = None,
+) -> None:
+    """List the algorithms, or show one's source and parameters."""
+    from mqap.algorithms import registry
+
+    if name is None:
+        rows = ((one, _purpose_or_fault(one)) for one in registry.names())
+        print("\n".join(table(("Name", "What it does"), rows, left=2)))
+        return
+    algorithm = registry.find(name)
+    migration = registry.migration_of(algorithm).model_dump(exclude_none=True)
+    paragraphs = [f"{registry.name_of(algorithm)}: {_purpose(algorithm)}"]
+    if hasattr(algorithm, "source"):
+        paragraphs.append(f"Source: {algorithm.source}.")
+    paragraphs.append(
+        "Migration: " + ", ".join(f"{key} {value}" for key, value in migration.items())
+    )
+    for paragraph in paragraphs:
+        print(textwrap.fill(printable(paragraph), 100), end="\n\n")
+    schema = registry.params_of(algorithm).json_schema()
+    parameters = [_parameter(*item) for item in schema.get("properties", {}).items()]
+    lines = table(("Parameter", "Default", "Meaning"), parameters, left=3)
+    print("\n".join(lines) if parameters else "It has no parameters.")
+
+
+def _purpose(algorithm: type) -> str:
+    return (inspect.getdoc(algorithm) or "").partition("\n")[0]
+
+
+def _purpose_or_fault(name: str) -> str:
+    """One broken plug-in must not hide the list."""
+    from mqap.algorithms import registry
+
+    try:
+        return _purpose(registry.find(name))
+    except InputError as error:
+        return str(error)
+
+
+def _parameter(name: str, schema: dict[str, Any]) -> tuple[str, str, str]:
+    default = schema.get("default", "required")
+    shown = "unset" if default is None else json.dumps(default).strip('"')
+    choices = f" One of: {', '.join(map(str, schema['enum']))}." if "enum" in schema else ""
+    return name, shown, schema.get("description", "") + choices

@@ -1,0 +1,145 @@
+"""The six algorithms of the DAPLS paper, against its pseudo-code in plain Python."""
+
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mqap
+from mqap.algorithms import Budget, Context, random_layouts, registry
+from mqap.algorithms.operators.mutation import exchange_mutation, path_guided_mutation
+
+from support.problems import as_set, neighbours_of, nondominated, random_problem
+from support.runs import new_search, run_until_idle
+
+PROBLEM = random_problem("asymmetric", size=9, objectives=3)
+
+
+def swap_distance(one, other):
+    mapping, cycles = dict(zip(one.tolist(), other.tolist(), strict=True)), 0
+    while mapping:
+        at, cycles = next(iter(mapping)), cycles + 1
+        while at in mapping:
+            at = mapping.pop(at)
+    return len(one) - cycles
+
+
+def double_archive_search(evaluator, start):
+    """Algorithm 3. Gives the front, and how many layouts were explored, and after being ousted."""
+    front, queue, explored, ousted = as_set(start.costs), [start], 0, 0
+    while queue:
+        here = queue.pop(0)
+        explored, ousted = explored + 1, ousted + (not as_set(here.costs) <= front)
+        neighbours = evaluator.evaluate(neighbours_of(PROBLEM, here.layouts[0]))
+        merged = nondominated([*front, *neighbours.costs])
+        queue += [
+            neighbours[row : row + 1]
+            for row, costs in enumerate(neighbours.costs.tolist())
+            if tuple(costs) in merged - front
+        ]
+        front = merged
+    return front, explored, ousted
+
+
+@pytest.mark.parametrize("name", ["pls", "dapls"])
+def test_no_acceptable_neighbour_is_left(name):
+    search = new_search(name, PROBLEM)
+    run_until_idle(search)
+    front = search.front()
+    around = np.vstack([neighbours_of(PROBLEM, layout) for layout in front.layouts])
+    assert nondominated((front + search.evaluator.evaluate(around)).costs) == as_set(front.costs)
+
+
+def test_dapls_explores_layouts_that_have_since_been_dominated_and_pls_does_not():
+    dapls, pls = (new_search(name, PROBLEM) for name in ("dapls", "pls"))
+    start = dapls.evaluator.evaluate(random_layouts(PROBLEM, 1, Context(1).rng()))
+    front, explored, ousted = double_archive_search(dapls.evaluator, start)
+    assert ousted > 10
+    assert run_until_idle(dapls) == 1 + explored * PROBLEM.swaps
+    assert as_set(dapls.front().costs) == front
+    assert run_until_idle(pls) < 1 + (explored - 10) * PROBLEM.swaps
+
+
+def test_qpls_keeps_only_layouts_that_no_neighbour_dominates():
+    search = new_search("qpls", PROBLEM)
+    run_until_idle(search)
+    front = search.front()
+    for row, layout in enumerate(front.layouts):
+        around = search.evaluator.evaluate(neighbours_of(PROBLEM, layout))
+        assert tuple(front.costs[row]) in nondominated((front[row : row + 1] + around).costs)
+
+
+@pytest.mark.parametrize("offshoots", [1, 4])
+def test_qpls_queues_k_incomparable_neighbours_of_the_improved_layout(offshoots):
+    search = new_search("qpls", PROBLEM, offshoots=offshoots)
+    while not len(search.archive):
+        search.step(Budget(evaluations=1))
+    accepted, waiting = search.front(), search.search.waiting()
+    assert len(as_set(waiting.layouts)) == offshoots
+    assert as_set(waiting.layouts) <= as_set(neighbours_of(PROBLEM, accepted.layouts[0]))
+    assert (waiting.costs < accepted.costs).any(axis=1).all()
+    assert (waiting.costs > accepted.costs).any(axis=1).all()
+
+
+@pytest.mark.parametrize("name", ["gspls", "gqpls", "gdapls"])
+def test_a_genetic_form_begins_as_its_plain_one_and_goes_on_from_mutants(name):
+    plain = new_search({"gspls": "pls"}.get(name, name[1:]), PROBLEM)
+    genetic, spent = new_search(name, PROBLEM), 0
+    while not (genetic.searches and genetic.search.finished):
+        spent += genetic.step(Budget()).evaluations
+    assert spent == run_until_idle(plain)
+    parents = genetic.front()
+    assert as_set(parents.costs) == as_set(plain.front().costs)
+
+    assert not genetic.step(Budget(evaluations=1)).idle
+    starts = genetic.search.waiting()
+    filtered = len(starts.nondominated()) == len(starts) < len(parents)
+    assert filtered == (name != "gqpls")
+    for layout in starts.layouts:
+        assert any(swap_distance(layout, parent) == 2 for parent in parents.layouts)
+
+
+@given(seed=st.integers(0, 10**6), q=st.integers(3, 10))
+def test_q_exchange_moves_q_facilities_in_one_cycle(seed, q):
+    rng, parent = np.random.default_rng(seed), np.arange(10, dtype=np.uint16)
+    (child,) = exchange_mutation([parent], q, rng)
+    assert ((child != parent).sum(), swap_distance(child, parent)) == (q, q - 1)
+
+
+@pytest.mark.parametrize("q", range(3, 9))
+@given(seed=st.integers(0, 10**6))
+def test_each_step_of_a_path_cuts_the_distance_by_one(seed, q):
+    parent, mate = parents = np.array([[8, 4, 7, 3, 6, 2, 5, 1, 9, 0], range(10)], np.uint16)
+    child = path_guided_mutation(parents, q, [True, False], np.random.default_rng(seed))[0]
+    assert (swap_distance(parent, mate), swap_distance(child, parent)) == (7, q - 1)
+    if q <= 7:
+        assert swap_distance(child, mate) == 7 - (q - 1)
+    else:  # no mate is far enough, so it is a q-exchange
+        assert (child != parent).sum() == q
+
+
+@pytest.mark.parametrize("name", ["pls", "qpls", "dapls", "mogww", "mpls", "hymogww"])
+def test_a_search_at_rest_wakes_for_a_useful_migrant_only(name):
+    problem = random_problem("symmetric", size=20)
+    search, strong = new_search(name, problem), new_search(registry.DEFAULT, problem)
+    run_until_idle(search)
+    assert search.receive(search.front()[:1]) == 0
+    assert search.step(Budget()).evaluations == 0
+    for _ in range(10):
+        strong.step(Budget())
+    assert search.receive(strong.front())
+    assert run_until_idle(search) > 0
+
+
+@pytest.mark.parametrize("name", ["pls", "qpls", "dapls", "mogww", "mpls", "hymogww"])
+def test_restarts_go_on_from_where_the_run_would_have_ended(name):
+    once, again = (
+        mqap.solve(
+            "KC20-2fl-1uni", algorithm=name, params=params, islands=1, generations=10**6, seed=1
+        )
+        for params in ({}, {"restarts": 5})
+    )
+    assert once.stopped_by == again.stopped_by == "idle"
+    assert again.islands[0].evaluations > 2 * once.islands[0].evaluations
+    assert again.quality > once.quality

@@ -1,0 +1,78 @@
+"""The docs' snippets and the examples run."""
+
+import re
+import runpy
+import shlex
+import shutil
+import sys
+
+import pytest
+
+import mqap
+from mqap.algorithms import registry
+
+from support.commands import mqap_command
+from support.places import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+@pytest.fixture
+def checkout(ray_home, workdir):
+    shutil.copytree(ROOT / "examples", workdir / "examples")
+    return workdir
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_snippets_run_and_its_links_lead_somewhere(page, checkout):
+    """A block whose first line is a comment with a file's name is saved as that file."""
+    text, names = page.read_text(encoding="utf-8"), {}
+    for language, code in BLOCK.findall(text):
+        if file := re.match(r"# (\S+\.\w+)\n", code):
+            (checkout / file[1]).write_text(code, encoding="utf-8")
+        elif language == "python":
+            exec(code, names)
+        elif language == "sh":
+            for program, *arguments in (
+                shlex.split(line, comments=True) for line in code.splitlines()
+            ):
+                if program == "mqap":
+                    assert mqap_command(*arguments).returncode == 0
+    links = re.findall(r"\]\(([^)#:]+)[#)]", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_tutorials_class_is_the_examples():
+    tutorial = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
+    assert (ROOT / "examples" / "annealer.py").read_text(encoding="utf-8") in tutorial
+
+
+def test_the_script(checkout, capsys):
+    runpy.run_path("examples/arrays.py")
+    assert "teams go to rooms" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "examples").glob("*.yaml")), ids=lambda path: path.name
+)
+def test_a_setup_runs_with_the_command_that_it_gives(path, checkout):
+    command = re.search(r"#\s+mqap (.*)", path.read_text(encoding="utf-8"))[1]
+    run = mqap_command(*command.split(), "--time", "2", "--out", "run")
+    result = mqap.load_result("run")
+    assert {island.state for island in result.islands} == {"done"}
+    assert all(island.name in run.stdout for island in result.islands)
+    if path.stem == "every-heuristic":
+        assert {island.algorithm for island in result.islands} == set(registry.BUILT_IN) - {"exact"}
+
+
+def test_the_reference_table_is_renewed_only_by_a_better_front(workdir, monkeypatch):
+    monkeypatch.setattr(sys, "path", [str(ROOT), *sys.path])
+    from benchmarks.renew_reference import TABLE, renew
+
+    mqap.solve("KC10-2fl-1uni", algorithm="exact", islands=1, out="run")
+    true, table = TABLE.read_text(), workdir / "reference.csv"
+    for before in (true, true.replace("1.05404253,13", "1.05,12")):
+        table.write_text(before)
+        renew(["run"], table)
+        assert table.read_text() == true
