@@ -11,6 +11,8 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from scipy.optimize import quadratic_assignment
 
@@ -86,6 +88,25 @@ def pymoo_nsga2(instance: mqap.Instance, seconds: float, seed: int) -> Trace:
     while time.process_time() - started < seconds:
         search.next()
     return Trace(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def stock_pymoo_rate(instance: mqap.Instance, seconds: float) -> float:
+    """Evaluations a second of NSGA-II as pymoo ships it for permutations, with NumPy costs."""
+    m, n, _ = instance.flows.shape
+    flows, distance = instance.flows.reshape(m, -1).T.astype(float), instance.distances[0] * 1.0
+
+    class Costs(Problem):
+        def _evaluate(self, layouts: Numbers, out: dict, *_: object, **__: object) -> None:
+            travelled = distance[layouts[:, :, None], layouts[:, None, :]]
+            out["F"] = travelled.reshape(len(layouts), -1) @ flows
+
+    operators = {"crossover": OrderCrossover(), "mutation": InversionMutation()}
+    search = NSGA2(sampling=PermutationRandomSampling(), eliminate_duplicates=False, **operators)
+    search.setup(Costs(n, m, xl=0, xu=n - 1, vtype=int), termination=NoTermination(), seed=1)
+    started = time.process_time()
+    while time.process_time() - started < seconds:
+        search.next()
+    return search.evaluator.n_eval / (time.process_time() - started)
 
 
 PEERS = {

@@ -7,7 +7,7 @@ import numpy as np
 
 import mqap
 from benchmarks.common import print_header, print_row
-from benchmarks.peers import pymoo_nsga2, textbook_tabu
+from benchmarks.peers import pymoo_nsga2, stock_pymoo_rate, textbook_tabu
 from mqap.algorithms import Archive, Budget, Evaluator, random_layouts, registry
 from mqap.algorithms.hypervolume import Hypervolume
 from mqap.algorithms.kernels.tabu import Orders
@@ -47,8 +47,12 @@ def main() -> None:
         trace = pymoo_nsga2(gar60, 1, seed=1)
         return len(trace.seconds) / trace.seconds[-1]
 
-    compare("nsga2's evaluations, over pymoo's", lambda: _evaluation_rate(gar60, "nsga2"), pymoo)
-    baseline = _evaluation_rate(gar60, "nsga2")
+    def nsga2() -> float:
+        return _evaluation_rate(gar60, "nsga2")
+
+    compare("nsga2's evaluations, over pymoo's", nsga2, lambda: stock_pymoo_rate(gar60, 1))
+    compare("The same, when pymoo has our compiled costs and operators", nsga2, pymoo)
+    baseline = nsga2()
     for name in registry.BUILT_IN:
         if name not in ("nsga2", "exact"):
             rate = _evaluation_rate(gar60, name)

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mqap.instances.arrays import Floats, Integers
+from mqap.instances.arrays import Flags, Floats, Integers
 from mqap.instances.scaling import Objective
 
 _ENTRIES_AT_ONCE = 2**15  # keeps the working arrays in the processor's cache
+_SMALLEST_TO_CHAIN = 100
+_MOST_MOVED = 1 / 8  # of the facilities; beyond it, the whole sum is quicker than its change
 
 
 def layout_costs(objectives: Sequence[Objective], layouts: Integers) -> Floats:
@@ -15,12 +17,18 @@ def layout_costs(objectives: Sequence[Objective], layouts: Integers) -> Floats:
     costs = np.empty((len(layouts), len(objectives)))
     facilities = np.arange(layouts.shape[1])
     chunk = max(1, _ENTRIES_AT_ONCE // len(facilities))
+    follows = _like_the_row_before(objectives, layouts)
+    leaders = np.flatnonzero(~follows)
     for group in _sharing_distances(objectives):
-        distance = objectives[group[0]].distance
-        flows = _flows_by_origin([objectives[k].flow for k in group], distance)
-        for start in range(0, len(layouts), chunk):
-            rows = slice(start, start + chunk)
-            costs[rows, group] = _travel_costs(flows, distance, layouts[rows])
+        distance, own = objectives[group[0]].distance, [objectives[k].flow for k in group]
+        flows = _flows_by_origin(own, distance)
+        for start in range(0, len(leaders), chunk):
+            rows = leaders[start : start + chunk]
+            costs[np.ix_(rows, group)] = _travel_costs(flows, distance, layouts[rows])
+        if follows.any():
+            costs[:, group] = _chained(
+                costs[np.ix_(leaders, group)], own, distance, layouts, follows
+            )
     for k, objective in enumerate(objectives):
         if objective.linear.any():
             costs[:, k] += objective.linear[facilities, layouts].sum(axis=1)
@@ -54,3 +62,38 @@ def _travel_costs(flows: list[Floats], distance: Floats, layouts: Integers) -> F
         travelled = distance.take(locations[origin] * len(distance) + locations[: len(flow)])
         total += travelled.T @ flow
     return total
+
+
+def _like_the_row_before(objectives: Sequence[Objective], layouts: Integers) -> Flags:
+    """Large layouts take long to sum. Their changes are quick, and exact in whole numbers."""
+    follows, size = np.zeros(len(layouts), np.bool_), layouts.shape[1]
+    tables = (table for objective in objectives for table in (objective.flow, objective.distance))
+    if size >= _SMALLEST_TO_CHAIN and len(layouts) > 1 and all(map(_is_whole, tables)):
+        follows[1:] = (layouts[1:] != layouts[:-1]).sum(axis=1) <= _MOST_MOVED * size
+    return follows
+
+
+def _is_whole(table: Floats) -> bool:
+    return np.array_equal(table, np.rint(table))
+
+
+def _chained(
+    leader_costs: Floats, flows: list[Floats], distance: Floats, layouts: Integers, follows: Flags
+) -> Integers:
+    """Each following row's costs are those before it, plus the change in its movers' traffic."""
+    outward, lengths = np.stack(flows, axis=1).astype(np.int64), distance.astype(np.int64)
+    inward = np.ascontiguousarray(outward.transpose(2, 1, 0))
+    returns = None if np.array_equal(lengths, lengths.T) else np.ascontiguousarray(lengths.T)
+    costs = np.empty((len(layouts), len(flows)), np.int64)
+    costs[~follows] = leader_costs
+    for row in np.flatnonzero(follows):
+        old, new = layouts[row - 1], layouts[row]
+        movers = np.flatnonzero(old != new)
+        out = lengths[new[movers]].take(new, axis=1) - lengths[old[movers]].take(old, axis=1)
+        back = out.copy()
+        if returns is not None:
+            back = returns[new[movers]].take(new, axis=1) - returns[old[movers]].take(old, axis=1)
+        back[:, movers] = 0  # traffic between two movers is in `out` already
+        costs[row] = costs[row - 1] + np.einsum("akb,ab->k", outward[movers], out)
+        costs[row] += np.einsum("akb,ab->k", inward[movers], back)
+    return costs

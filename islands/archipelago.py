@@ -16,6 +16,7 @@ from mqap.islands.reporter import pace
 from mqap.topologies.wiring import neighbours_of
 
 _WAKE_SECONDS = 0.1  # how soon a request to stop is noticed
+_PARTING_SECONDS = 0.5
 
 
 class Archipelago:
@@ -58,6 +59,7 @@ class Archipelago:
         finally:
             for index in running.values():
                 self.islands[index].call("halt", run_id)
+            futures.wait(running, _PARTING_SECONDS)  # also on an error, to leave no thread behind
         while running:
             self._wait(running, _WAKE_SECONDS)
         outcome: Outcome = self._ask("outcome")

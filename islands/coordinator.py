@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from mqap.algorithms.archive import Archive
+from mqap.algorithms.archive import SMALLEST_LIMIT, Archive
 from mqap.algorithms.quality import Frame, Quality
 from mqap.algorithms.warming_up import warm_up
 from mqap.instances.problem import Problem
 from mqap.islands.messages import Moment, Outcome, Overview, Report, Status
 
-_SKETCH_POINTS = 500
 _HISTORY_GROWTH = 1.2  # a moment is kept when the run has grown this much older
 
 
@@ -21,7 +20,7 @@ class Coordinator:
         warm_up([], announce=lambda: None)
         self._run_id = run_id
         self._archive = Archive(problem, archive_limit)
-        self._sketch = Archive(problem, _SKETCH_POINTS)
+        self._sketch = Archive(problem, _sketch_points(problem.size))
         self._quality = Quality(frame)
         self._statuses = [Status() for _ in range(islands)]
         self._numbers = [0] * islands
@@ -57,7 +56,9 @@ class Coordinator:
     async def outcome(self) -> Outcome:
         last = self._moment()
         history = [moment for moment in self._history if moment.seconds < last.seconds]
-        return Outcome(await self.overview(), self._archive.front(), [*history, last])
+        # In order of arrival, rows are alike, which makes their costs quick to recompute.
+        front = self._archive.members(self._archive.rows_since(0))
+        return Outcome(await self.overview(), front, [*history, last])
 
     def _moment(self) -> Moment:
         return Moment(
@@ -80,3 +81,8 @@ class Coordinator:
             for target, receiver in enumerate(statuses)
             if sender.state != "failed" and receiver.state == "idle"
         )
+
+
+def _sketch_points(size: int) -> int:
+    """Fewer for large layouts, since every moment's costs are recomputed."""
+    return min(500, max(SMALLEST_LIMIT, 10**7 // size**2))

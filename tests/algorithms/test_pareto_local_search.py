@@ -1,13 +1,12 @@
 """The six algorithms of the DAPLS paper, against its pseudo-code in plain Python."""
 
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import mqap
-from mqap.algorithms import Budget, Context, random_layouts, registry
+from mqap.algorithms import Budget, registry
 from mqap.algorithms.operators.mutation import exchange_mutation, path_guided_mutation
 
 from support.problems import as_set, neighbours_of, nondominated, random_problem
@@ -53,7 +52,7 @@ def test_no_acceptable_neighbour_is_left(name):
 
 def test_dapls_explores_layouts_that_have_since_been_dominated_and_pls_does_not():
     dapls, pls = (new_search(name, PROBLEM) for name in ("dapls", "pls"))
-    start = dapls.evaluator.evaluate(random_layouts(PROBLEM, 1, Context(1).rng()))
+    start = new_search("dapls", PROBLEM).next_starts()
     front, explored, ousted = double_archive_search(dapls.evaluator, start)
     assert ousted > 10
     assert run_until_idle(dapls) == 1 + explored * PROBLEM.swaps
@@ -92,7 +91,8 @@ def test_a_genetic_form_begins_as_its_plain_one_and_goes_on_from_mutants(name):
     parents = genetic.front()
     assert as_set(parents.costs) == as_set(plain.front().costs)
 
-    assert not genetic.step(Budget(evaluations=1)).idle
+    genetic.search.archive.clear()
+    genetic.search.start_from(genetic.next_starts())
     starts = genetic.search.waiting()
     filtered = len(starts.nondominated()) == len(starts) < len(parents)
     assert filtered == (name != "gqpls")
@@ -128,7 +128,8 @@ def test_a_search_at_rest_wakes_for_a_useful_migrant_only(name):
     assert search.step(Budget()).evaluations == 0
     for _ in range(10):
         strong.step(Budget())
-    assert search.receive(strong.front())
+    front = strong.front()
+    assert search.receive(front[front.costs.sum(axis=1).argmin(keepdims=True)]) == 1
     assert run_until_idle(search) > 0
 
 

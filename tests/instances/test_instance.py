@@ -71,3 +71,15 @@ def test_bad_arrays_are_refused(arguments, message):
 def test_bad_layouts_are_refused(layout):
     with pytest.raises(mqap.InputError, match="layouts"):
         mqap.Instance(SQUARE, SQUARE).evaluate(layout)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_many_large_similar_layouts_cost_what_each_does_alone(kind):
+    instance, rng = random_instance(kind, size=110, objectives=3), np.random.default_rng(0)
+    layouts = [rng.permutation(110)]
+    for moved in (2, 0, 5, 60, 3, 12, 2):
+        layout, places = layouts[-1].copy(), rng.choice(110, moved, replace=False)
+        layout[places] = np.roll(layout[places], 1)
+        layouts.append(layout)
+    rows = np.array(layouts)[:, : len(instance.facilities)]
+    assert instance.evaluate(rows).tolist() == [instance.evaluate(row).tolist() for row in rows]
