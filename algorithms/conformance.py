@@ -10,6 +10,7 @@ import numpy as np
 
 from mqap.algorithms import registry
 from mqap.algorithms.guard import Guard
+from mqap.algorithms.harness import Harness
 from mqap.algorithms.protocol import Algorithm, Budget, Context, SavesState
 from mqap.algorithms.solutions import Solutions
 from mqap.algorithms.warming_up import warm_up
@@ -23,7 +24,7 @@ from mqap.instances.yaml_file import Document
 
 _STEPS = 6
 _SLICE = 200_000  # evaluations
-_BUDGET_SECONDS, _MOST_CPU_SECONDS = 0.01, 1.0
+_BUDGET_SECONDS, _MOST_CPU_SECONDS = 0.01, 0.25
 
 
 def check_algorithm(
@@ -39,6 +40,7 @@ def check_algorithm(
     checks = {
         "true fronts": suite.true_fronts,
         "same seed, same result": suite.same_seed,
+        "as an island": suite.as_an_island,
         "time budget": suite.time_budget,
         "dominating migrant": suite.dominating_migrant,
         "tiny and empty problems": suite.tiny_problems,
@@ -65,6 +67,19 @@ class _Suite:
         problem = _plain(14, 2)
         first, again = (self._front_after(self._new(problem), problem, _STEPS) for _ in range(2))
         _require(_same(first, again), "two runs differ. Draw only from context.rng()")
+
+    def as_an_island(self) -> None:
+        """An island reads the archive and the emigrants too, and may end after any step."""
+        problem, migration = _with_every_feature(2), registry.migration_of(self.algorithm)
+        harness = Harness(self.algorithm, problem, self._params, Context(seed=1))
+        for budget in (Budget(1), *[Budget(_SLICE)] * _STEPS):
+            harness.step(budget)
+            harness.catch_up()
+            _require(len(harness.archive), "there is no layout to report after a step")
+            for select in ("own", migration.select):
+                harness.emigrants(migration.model_copy(update={"select": select}))
+        missed = harness.archive.wants(harness.algorithm.front())
+        _require(not missed.any(), "front() has layouts that the archive lacks")
 
     def time_budget(self) -> None:
         search = self._new(_plain(120, 2), clocked=True)

@@ -32,7 +32,7 @@ class Exact(Restorable):
     migration = Migration(every=20, migrants=100, select="newest")
 
     @classmethod
-    def check(cls, problem: Problem, params: Params, islands: int) -> None:
+    def check_problem(cls, problem: Problem, params: Params, islands: int) -> None:
         digits = _log_layouts(problem)
         log_seconds = digits + math.log10(_SECONDS_A_LAYOUT / islands)
         if log_seconds > math.log10(params.max_hours * 3600):

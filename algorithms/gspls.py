@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
 from mqap.algorithms.operators.layouts import repair
@@ -31,7 +32,8 @@ class Gspls(Pls):
     def next_starts(self) -> Solutions:
         if not self.searches:  # line 2
             return super().next_starts()
-        parents, rng = self.archive.front().layouts, self.rng  # lines 4 to 13
+        front, rng = self.archive.front(), self.rng  # lines 4 to 13
+        parents = front.layouts[np.lexsort(front.costs.T)]  # the archive's order depends on pauses
         largest = self.params.largest_q or max(3, self.problem.size // 3)
         q = rng.integers(3, largest + 1, len(parents))
         guided = rng.random(len(parents)) >= self.params.exchange_rate

@@ -8,19 +8,26 @@ from mqap.algorithms.solutions import Solutions
 from mqap.instances.errors import RunError
 from mqap.instances.problem import Problem
 
+_MOST_EMPTY_STEPS = 1000
+
 
 class Guard:
     def __init__(self, name: str, problem: Problem) -> None:
         self._name, self._evaluator = name, Evaluator(problem)
+        self._empty_steps = 0
 
     def step(self, step: object) -> Step:
-        counts = (step.evaluations, step.generations) if isinstance(step, Step) else (None,)
-        if not all(isinstance(count, int | np.integer) and count >= 0 for count in counts):
+        """A claim of proof cannot be verified, so it is dropped."""
+        if not (
+            isinstance(step, Step) and _is_count(step.evaluations) and _is_count(step.generations)
+        ):
             raise RunError(f"{self._name}.step() must return Step(evaluations), not {step!r:.60}.")
-        assert isinstance(step, Step)
-        return Step(
-            int(step.evaluations), int(step.generations), bool(step.idle), bool(step.proved)
-        )
+        self._empty_steps = 0 if step.evaluations or step.idle else self._empty_steps + 1
+        if self._empty_steps > _MOST_EMPTY_STEPS:
+            raise RunError(
+                f"{self._name}.step() keeps making no evaluation. Count them, or be idle."
+            )
+        return Step(int(step.evaluations), int(step.generations), bool(step.idle))
 
     def solutions(self, given: object, origin: str) -> Solutions:
         """Verified, and without the layouts that break a rule."""
@@ -47,3 +54,7 @@ class Guard:
                 f"{true.costs[row].tolist()}."
             )
         return true[np.flatnonzero(model.allowed[facilities, true.layouts].all(axis=1))]
+
+
+def _is_count(value: object) -> bool:
+    return isinstance(value, int | np.integer) and bool(value >= 0)

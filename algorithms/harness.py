@@ -12,7 +12,6 @@ from mqap.algorithms.protocol import (
     Budget,
     ChoosesEmigrants,
     Context,
-    KeepsArchive,
     Step,
 )
 from mqap.algorithms.registry import is_built_in, name_of
@@ -35,8 +34,7 @@ class Harness:
         self._problem, self._rng = problem, context.rng().spawn(1)[0]
         self._guard = None if is_built_in(algorithm) else Guard(name_of(algorithm), problem)
         self.algorithm = algorithm(problem, params, context)
-        own = self.algorithm.archive if isinstance(self.algorithm, KeepsArchive) else None
-        self._own = own if isinstance(own, Archive) else None
+        self._own = self._own_archive()
         trusted = None if self._guard else self._own
         self.archive = Archive(problem, context.archive_limit) if trusted is None else trusted
         self._reported = self._emigrated = self._caught_up = 0
@@ -50,6 +48,8 @@ class Harness:
 
     def catch_up(self) -> None:
         """Also needed when the run ends inside a generation."""
+        if self._guard and (own := self._own_archive()) is not self._own:  # as on a restart
+            self._own, self._caught_up = own, 0
         if self._own is None:
             self.archive.add(self._front())
         elif self._own is not self.archive:
@@ -78,6 +78,17 @@ class Harness:
         return int(kept) if isinstance(kept, int | np.integer) else len(migrants)
 
     def emigrants(self, migration: Migration) -> Solutions:
+        """Receivers leave it to the sender to report them, so they must be in its archive."""
+        chosen = self._choose_emigrants(migration)
+        if self._own is not self.archive:
+            self.archive.add(chosen)
+        return chosen
+
+    def _own_archive(self) -> Archive | None:
+        own = getattr(self.algorithm, "archive", None)
+        return own if isinstance(own, Archive) else None
+
+    def _choose_emigrants(self, migration: Migration) -> Solutions:
         count, select = migration.migrants or 0, migration.select
         if not count:
             return Solutions.none(self._problem)

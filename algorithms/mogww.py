@@ -1,14 +1,14 @@
 """Multi-objective go with the winners (Gutiérrez and Brizuela's Algorithm 1)."""
 
 from mqap.algorithms.operators.winners import FixedPopulation
-from mqap.algorithms.settings import Count
+from mqap.algorithms.settings import PopulationCount
 
 
 class Mogww(FixedPopulation):
     """Go with the winners: copies of the front replace the rest, and walk at random."""
 
     class Params(FixedPopulation.Params):
-        walk: Count | None = None
+        walk: PopulationCount | None = None
         """L: the steps of a walk. Unset: as many as there are facilities."""
 
     params: Params

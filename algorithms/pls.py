@@ -55,11 +55,11 @@ class Pls(Restorable):
             self.search.start_from(starts)
             self.searches, evaluations = self.searches + 1, len(starts)
         evaluations += self.search.advance(budget)
-        if not self.search.between_generations:
-            return Step(evaluations, generations=0)
         if self.search.archive is not self.archive:
             self.archive.add(self.search.archive.gains(self.merged))
             self.merged = self.search.archive.arrivals
+        if not self.search.between_generations:
+            return Step(evaluations, generations=0)
         return Step(evaluations, idle=self.search.finished and not self.may_start())
 
     def front(self) -> Solutions:

@@ -1,6 +1,9 @@
 """A reconstruction of PMS^MO (Zinflou, Gagné, Gravel and Price, 2008), from its abstract alone."""
 
+from typing import Annotated
+
 import numpy as np
+from pydantic import Field
 
 from mqap.algorithms import papers
 from mqap.algorithms.archive import Archive
@@ -29,7 +32,7 @@ class Pmsmo(Restorable):
         """The mutation operator."""
         mutation_rate: Probability = 0.06
         """The chance that a child is mutated."""
-        swaps: Whole | None = None
+        swaps: Annotated[Whole, Field(le=10_000)] | None = None
         """Random swaps that each child tries, keeping the dominating ones. Unset: the size."""
 
     source = f"The baseline in {papers.GISMOO}"
@@ -39,10 +42,12 @@ class Pmsmo(Restorable):
         self.problem, self.params, self.rng = problem, params, context.rng()
         self.evaluator, self.archive = Evaluator(problem), Archive(problem, context.archive_limit)
         self.elite = Solutions.none(problem)  # sorted best first
+        self.begun = False
 
     def step(self, budget: Budget) -> Step:
         params, size, evaluations = self.params, self.params.population, 0
-        if not len(self.elite):
+        if not self.begun:
+            self.begun = True
             self.receive(self.evaluator.evaluate(random_layouts(self.problem, size, self.rng)))
             evaluations += size
         children = self.evaluator.evaluate(

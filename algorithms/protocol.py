@@ -9,7 +9,7 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import NDArray
 
-from mqap.algorithms.archive import DEFAULT_LIMIT, Archive
+from mqap.algorithms.archive import DEFAULT_LIMIT
 from mqap.algorithms.solutions import Solutions
 from mqap.instances.problem import Problem
 
@@ -78,7 +78,8 @@ class Step:
         evaluations: A swap delta counts as one.
         generations: 1, or 0 if it paused inside a generation.
         idle: There is nothing left to do unless a migrant comes.
-        proved: Idle, and the front is the true one of this island's share of all layouts.
+        proved: Idle, and the front is the true one of this island's share of all layouts. Only
+            a built-in algorithm is believed.
     """
 
     evaluations: int
@@ -91,7 +92,10 @@ IDLE = Step(0, generations=0, idle=True)
 
 
 class Algorithm(Protocol):
-    """A class may also have `Params`, a pydantic model or dataclass, and `migration`."""
+    """A class may also have `Params`, a pydantic model or dataclass, and `migration`.
+
+    If it keeps an `archive`, the island reads that one's gains, which is cheaper than `front()`.
+    """
 
     def __init__(self, problem: Problem, params: Any, context: Context) -> None: ...
 
@@ -103,13 +107,6 @@ class Algorithm(Protocol):
 
     def receive(self, migrants: Solutions) -> int | None:
         """Take migrants in, between generations. May say how many it kept."""
-
-
-@runtime_checkable
-class KeepsArchive(Protocol):
-    """The island then reads the archive's gains, which is far cheaper than `front()`."""
-
-    archive: Archive
 
 
 @runtime_checkable
@@ -129,5 +126,5 @@ class SavesState(Protocol):
 @runtime_checkable
 class ChecksProblem(Protocol):
     @classmethod
-    def check(cls, problem: Problem, params: Any, islands: int) -> None:
+    def check_problem(cls, problem: Problem, params: Any, islands: int) -> None:
         """Raise InputError to refuse the problem before anything starts."""

@@ -29,6 +29,14 @@ BUILT_IN = (
     *("gismoo", "pmsmo", "mogww", "mpls", "hymogww", "wrots", "exact"),
 )
 _REQUIRED_METHODS = ("step", "front", "receive")
+_ARGUMENTS = {
+    "__init__": ("problem", "params", "context"),
+    "step": ("budget",),
+    "front": (),
+    "receive": ("migrants",),
+    "emigrants": ("count",),
+    "check_problem": ("problem", "params", "islands"),
+}
 
 
 def names() -> list[str]:
@@ -122,6 +130,18 @@ def _loading(place: str, folder: Path) -> Iterator[None]:
         sys.path.remove(beside)
 
 
+def _takes(algorithm: type, method: str, arguments: tuple[str, ...]) -> bool:
+    function = algorithm if method == "__init__" else getattr(algorithm, method)
+    unbound = inspect.isfunction(inspect.getattr_static(algorithm, method)) and method != "__init__"
+    try:
+        inspect.signature(function).bind(*["self"] * unbound, *arguments)
+    except TypeError:
+        return False
+    except ValueError:  # compiled, and has no signature to read
+        pass
+    return True
+
+
 def _checked(algorithm: Any) -> type[Algorithm]:
     if not isinstance(algorithm, type):
         raise InputError(f"an algorithm is a name or a class, not {algorithm!r}.")
@@ -132,10 +152,9 @@ def _checked(algorithm: Any) -> type[Algorithm]:
                 f"{name} has no method {method!r}. An algorithm needs step(budget), front() and "
                 "receive(migrants)."
             )
-    try:
-        inspect.signature(algorithm).bind("problem", "params", "context")
-    except TypeError:
-        raise InputError(f"{name}.__init__ must take (self, problem, params, context).") from None
+    for method, arguments in _ARGUMENTS.items():
+        if hasattr(algorithm, method) and not _takes(algorithm, method, arguments):
+            raise InputError(f"{name}.{method} must take ({', '.join(('self', *arguments))}).")
     try:
         params_of(algorithm)
         migration_of(algorithm)

@@ -19,7 +19,7 @@ def layout_costs(objectives: Sequence[Objective], layouts: Integers) -> Floats:
     chunk = max(1, _ENTRIES_AT_ONCE // len(facilities))
     follows = _like_the_row_before(objectives, layouts)
     leaders = np.flatnonzero(~follows)
-    for group in _sharing_distances(objectives):
+    for group in map(np.array, _sharing_distances(objectives)):
         distance, own = objectives[group[0]].distance, [objectives[k].flow for k in group]
         flows = _flows_by_origin(own, distance)
         for start in range(0, len(leaders), chunk):

@@ -1,6 +1,7 @@
 """The errors that users see."""
 
 import difflib
+import traceback
 from collections.abc import Iterable
 
 _LISTED_CHOICES = 20
@@ -29,3 +30,9 @@ def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
 def counted(count: int, noun: str, plural: str = "") -> str:
     """`1 row`, `2 rows`."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def located(error: BaseException) -> str:
+    """One line for an error in the user's code, with the place where it was raised."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"

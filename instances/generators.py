@@ -179,6 +179,8 @@ def _clustered_points(
 
 
 def _check_shared(facilities: int, correlations: Sequence[float]) -> None:
+    if np.ndim(correlations) != 1:
+        raise InputError("correlations: give a list, with one for each objective after the first.")
     check_size(facilities, len(correlations) + 1)
     for correlation in correlations:
         _check_range("a correlation", correlation, -1, 1)

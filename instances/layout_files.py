@@ -84,13 +84,13 @@ def _name(cell: str) -> str:
 
 def _header(text: str, instance: Instance) -> list[_Row] | None:
     """The file's rows, if the first one names the facilities."""
-    facilities = {name.strip() for name in instance.facilities}
+    facilities = {name.strip().casefold() for name in instance.facilities}
     best: list[_Row] | None = None
     most = 0
     for delimiter in ",;\t":
         rows = _csv_rows(text, delimiter)
         first = next(rows, (0, []))
-        known = sum(cell in facilities for cell in first[1])
+        known = sum(cell.casefold() in facilities for cell in first[1])
         if known > most:
             best, most = [first, *rows], known
     return best
@@ -110,7 +110,7 @@ def _columns(header: list[str], instance: Instance, where: str) -> list[int]:
     """The facilities' columns, then the objectives' if the header has any."""
     facilities = [name.strip() for name in instance.facilities]
     objectives = [name.strip() for name in instance.objectives]
-    for name in header:
+    for name in filter(None, header):
         if name not in facilities + objectives:
             raise InputError(f"{where}: {unknown('column', name, facilities + objectives)}")
     wanted = facilities + objectives if set(header) & set(objectives) else facilities
@@ -127,7 +127,8 @@ def _layout(
 ) -> list[int]:
     layout: dict[int, None] = {}
     for column in columns:
-        place = places.get(cells[column])
+        cell = cells[column]
+        place = places[cell] if cell in places else places.get(_as_whole(cell))
         if place is None or place in layout:
             fault = "is not a location" if place is None else "is taken twice"
             first, *_, last = *places, *places
@@ -137,6 +138,11 @@ def _layout(
             )
         layout[place] = None
     return list(layout)
+
+
+def _as_whole(cell: str) -> str:
+    """NumPy and spreadsheets write 3 as 3.0 or 3.000e+00."""
+    return str(int(float(cell))) if NUMBER.fullmatch(cell) and float(cell).is_integer() else cell
 
 
 def _cost(cells: list[str], column: int, where: str) -> float:

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from mqap.instances import catalogue, knowles_corne, stored
+from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
 
 
@@ -12,6 +13,11 @@ def load(source: str | os.PathLike[str]) -> Instance:
 
     The file is in the Knowles-Corne format, or is the `instance.npz` of a run folder.
     """
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"expected a file or a name, not {type(source).__name__}. "
+            "For arrays, use mqap.Instance(flows, distances)."
+        )
     text = os.fspath(source)
     path = Path(text)
     # os.path.isfile, unlike Path.is_file, answers False for a name that is too long.

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mqap.instances.arrays import Floats, Numbers
+from mqap.instances.errors import InputError
 
 # Whole numbers below this are exact as doubles, in which fronts are compared and scored.
 EXACT_LIMIT = 2**53
 _MOST_DECIMALS = 11  # two factors then need at most 10**22, the last exact power of ten
 _ROUNDED_BITS = 51
+_FINE_ENOUGH, _TOO_COARSE = 2**14, 2**5  # a typical entry, once it is scaled
 
 
 class Objective(NamedTuple):
@@ -44,12 +46,19 @@ class Objective(NamedTuple):
 
     def scaled_roughly(self) -> "Objective":
         """The tables times powers of two and rounded, as finely as exact sums allow."""
-        # The distance's scale depends on it alone, so that objectives can go on sharing it.
+        scale, flow, distance = _power_of_two(_ROUNDED_BITS, self.bound()), *map(_typical, self[:2])
+        # If the distance's scale depends on it alone, objectives can go on sharing it.
         distance_bits = (_ROUNDED_BITS - math.log2(self.flow.size)) / 2
         distance_scale = _power_of_two(distance_bits, float(np.abs(self.distance).max()))
-        return self._times(
-            _power_of_two(_ROUNDED_BITS, self.bound()) / distance_scale, distance_scale
-        )
+        if min(flow * scale / distance_scale, distance * distance_scale) < _FINE_ENOUGH:
+            distance_scale = 2.0 ** round(math.log2(scale * flow / distance) / 2)
+        scaled = flow * scale / distance_scale, distance * distance_scale
+        if min(*scaled, _typical(self.linear) * scale) < _TOO_COARSE:
+            raise InputError(
+                "some entries are so much larger than the rest that the search could not tell the "
+                "others apart. Make them smaller; to forbid a place, use `allowed`."
+            )
+        return self._times(scale / distance_scale, distance_scale)
 
     def _times(self, flow_scale: float, distance_scale: float) -> "Objective":
         scale = flow_scale * distance_scale
@@ -59,6 +68,10 @@ class Objective(NamedTuple):
             np.rint(self.linear * scale),
             scale,
         )
+
+
+def _typical(table: Floats) -> float:
+    return float(np.median(np.abs(table[table != 0]))) if table.any() else math.inf
 
 
 def _decimals(table: Floats) -> int | None:

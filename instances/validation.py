@@ -29,6 +29,9 @@ def validated(
     if fault["type"] in _UNKNOWN_KEY:
         keys = _keys_at(adapter, inner[:-1])
         message = unknown("key", key, keys) + ("" if keys else " There are none to set here.")
+        for parent in keys:
+            if key in _keys_at(adapter, (*inner[:-1], parent)):
+                message = f"unknown key {key!r}. It belongs under {parent!r}."
     elif fault["type"] == "missing":
         message = f"the key {fault['loc'][-1]!r} is missing. Add it."
     else:

@@ -1,5 +1,6 @@
 """One run on a pool's actors: prepare, wire, start, watch, collect."""
 
+import math
 import pickle
 import time
 from collections.abc import Callable
@@ -11,12 +12,12 @@ from mqap.instances.errors import RunError
 from mqap.instances.problem import Problem
 from mqap.islands.messages import Outcome, Overview
 from mqap.islands.plan import RunPlan
-from mqap.islands.pool import Pool
+from mqap.islands.pool import LocalPool, Pool
 from mqap.islands.reporter import pace
 from mqap.topologies.wiring import neighbours_of
 
 _WAKE_SECONDS = 0.1  # how soon a request to stop is noticed
-_PARTING_SECONDS = 0.5
+_GRACE_SECONDS = 3
 
 
 class Archipelago:
@@ -24,6 +25,9 @@ class Archipelago:
         """Returns when every actor is ready."""
         self._plan, count = plan, len(plan.islands)
         self.coordinator, self.islands = pool.actors(count)
+        # Islands may share cores, and the shortest step takes O(n^3).
+        self._grace = _GRACE_SECONDS + count / 4 + problem.objectives * (problem.size / 1000) ** 3
+        self._patient = isinstance(pool, LocalPool)  # where a debugger may be holding an island
         shared = pool.share(problem)
         ready = self.coordinator.call(
             "prepare", plan.run_id, shared, count, plan.archive_limit, frame
@@ -46,24 +50,32 @@ class Archipelago:
     def run(self, watch: Callable[[Overview], None], should_stop: Callable[[], bool]) -> Outcome:
         run_id, started = self._plan.run_id, time.monotonic()
         running = {island.call("run", run_id): index for index, island in enumerate(self.islands)}
-        next_look, settled = pace(0), False
-        try:
-            while running and not (settled or should_stop()):
-                self._wait(
-                    running, min(_WAKE_SECONDS, max(0, started + next_look - time.monotonic()))
-                )
-                if running and (age := time.monotonic() - started) >= next_look:
-                    overview = self._ask("overview")
-                    watch(overview)
-                    next_look, settled = age + pace(age), overview.settled
-        finally:
-            for index in running.values():
-                self.islands[index].call("halt", run_id)
-            futures.wait(running, _PARTING_SECONDS)  # also on an error, to leave no thread behind
-        while running:
-            self._wait(running, _WAKE_SECONDS)
+        limit = self._plan.stop.time or math.inf
+        age, next_look, settled = 0.0, pace(0), False
+        while running and age < limit and not (settled or should_stop()):
+            self._wait(running, min(_WAKE_SECONDS, max(0, next_look - age)))
+            if running and (age := time.monotonic() - started) >= next_look:
+                overview = self._ask("overview")
+                watch(overview)
+                next_look, settled = age + pace(age), overview.settled
+        self._gather(running, should_stop, halt=age < limit)
         outcome: Outcome = self._ask("outcome")
         return outcome
+
+    def _gather(
+        self, running: dict[futures.Future[Any], int], should_stop: Callable[[], bool], halt: bool
+    ) -> None:
+        """Waits for as long as islands keep ending. One that does not must not hold the front."""
+        for index in running.values() if halt else ():
+            self.islands[index].call("halt", self._plan.run_id)
+        last_end, left = time.monotonic(), len(running)
+        while running and time.monotonic() < last_end + self._grace:
+            self._wait(running, _WAKE_SECONDS)
+            if len(running) < left or (self._patient and not should_stop()):
+                last_end, left = time.monotonic(), len(running)
+        for index in running.values():
+            self.islands[index].call("halt", self._plan.run_id)
+            self._ask("lose", index, f"its step had not ended {self._grace:.0f} s after the run.")
 
     def _wait(self, running: dict[futures.Future[Any], int], seconds: float) -> None:
         for future in futures.wait(running, seconds).done:

@@ -41,7 +41,9 @@ class Coordinator:
 
     async def lose(self, island: int, error: str) -> None:
         """For an island that cannot report its own failure."""
-        self._statuses[island].state, self._statuses[island].error = "failed", error
+        status = self._statuses[island]
+        if status.state in ("searching", "idle"):
+            status.state, status.error = "failed", error
 
     async def overview(self) -> Overview:
         origins = self._archive.store.origins[self._archive.rows()]

@@ -8,6 +8,7 @@ from concurrent.futures import Future
 
 from mqap.algorithms.solutions import Solutions
 from mqap.algorithms.warming_up import warm_up
+from mqap.instances.errors import RunError, located
 from mqap.instances.problem import Problem
 from mqap.islands.handles import Handle
 from mqap.islands.plan import Assignment
@@ -32,7 +33,10 @@ class Island:
             self._search.halt.set()
         self._search = None
         warm_up([assignment.island.algorithm], announce=lambda: None)
-        self._search = Search(assignment, problem, neighbours, coordinator)
+        try:
+            self._search = Search(assignment, problem, neighbours, coordinator)
+        except Exception as error:
+            raise RunError(located(error)) from error
 
     async def run(self, run_id: str) -> None:
         """Returns once the coordinator has the last report."""

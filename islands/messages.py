@@ -23,7 +23,6 @@ class Status:
     seconds: float = 0.0
     cpu_seconds: float = 0.0
     search_seconds: float = 0.0  # the part of `cpu_seconds` that the algorithm had
-    archive_size: int = 0
     sent: Counter[int] = field(default_factory=Counter)
     received: Counter[int] = field(default_factory=Counter)
     accepted: Counter[int] = field(default_factory=Counter)

@@ -7,7 +7,8 @@ import traceback
 
 from mqap.algorithms.harness import Harness
 from mqap.algorithms.protocol import Budget, Step
-from mqap.instances.errors import RunError
+from mqap.algorithms.registry import is_built_in
+from mqap.instances.errors import RunError, located
 from mqap.instances.problem import Problem
 from mqap.islands.handles import Handle
 from mqap.islands.mailbox import Mailbox
@@ -35,6 +36,7 @@ class Search:
         self.mailbox, self.halt = Mailbox(), threading.Event()
         self._stop, self._migration = assignment.stop, island.migration
         self._harness = Harness(island.algorithm, problem, island.params, context)
+        self._is_users = not is_built_in(island.algorithm)
         self._outbox = Outbox(self.run_id, context.index, neighbours)
         self._reporter = Reporter(assignment, self._harness, coordinator)
         self.status.sent = self._outbox.sent
@@ -52,11 +54,13 @@ class Search:
                     break
                 self._reporter.update(status)
             self._harness.catch_up()
+            if not len(self._harness.archive) and self._is_users:
+                raise RunError("its algorithm gave no allowed layout.")
             status.state = "done"
         except RunError as error:
             status.state, status.error = "failed", str(error)
-        except (Exception, SystemExit):
-            status.state, status.error = "failed", traceback.format_exc()
+        except (Exception, SystemExit) as error:
+            status.state, status.error = "failed", traceback.format_exc() + located(error)
         self._update_status()
         self._reporter.finish(status)
 
@@ -117,7 +121,6 @@ class Search:
         status, stop = self.status, self._stop
         status.seconds = time.monotonic() - self._started
         status.cpu_seconds = time.thread_time() - self._cpu_started
-        status.archive_size = len(self._harness.archive)
         status.thinned = self._harness.thinned
         for name, used, limit in (
             ("generations", status.generations, stop.generations),

@@ -1,5 +1,7 @@
 """Gets a user's algorithm to the workers, which may not be able to import it."""
 
+import copyreg
+import functools
 import inspect
 import site
 import sys
@@ -8,6 +10,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from types import ModuleType
+from typing import Any
+
+_CACHED_FUNCTION = type(functools.cache(print))
 
 
 @contextmanager
@@ -16,11 +21,25 @@ def by_value(classes: Iterable[type]) -> Iterator[None]:
     from ray import cloudpickle
 
     with ExitStack() as restore:
+        copyreg.pickle(_CACHED_FUNCTION, _cached_by_value)
+        restore.callback(copyreg.dispatch_table.pop, _CACHED_FUNCTION)
         for module in _own_modules(classes):
             if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(module)
                 restore.callback(cloudpickle.unregister_pickle_by_value, module)
         yield
+
+
+def _cached_by_value(function: Any) -> Any:
+    """By itself, a function under `functools.cache` travels only as its name."""
+    module = sys.modules.get(function.__module__)
+    if module and (module.__name__ == "__main__" or _is_own(module)):
+        return _cached_again, (function.__wrapped__, function.cache_parameters())
+    return function.__reduce__()
+
+
+def _cached_again(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
 
 
 def _own_modules(classes: Iterable[type]) -> list[ModuleType]:

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 import mqap
@@ -63,6 +64,14 @@ def test_flags_override_the_file(planned):
     assert {registry.name_of(island.algorithm) for island in plan.islands} == {"nsga2"}
 
 
+def test_arguments_override_the_groups_too(planned):
+    overrides = {"algorithm": "pasmoqap", "params": {"population": 7}, "migration": {"migrants": 1}}
+    islands = planned(MIXED, islands=np.int64(4), **overrides).islands
+    assert [(one.params.population, one.migration.migrants) for one in islands] == [(7, 1)] * 4
+    with pytest.raises(mqap.InputError, match="the config has 2 groups"):
+        planned(MIXED, islands=1)
+
+
 def test_the_resolved_settings_give_the_same_plan_again(planned, tmp_path):
     first = planned(MIXED)
     again = planned(json.dumps(resolved(first, gather(tmp_path / "run.yaml", {})[0])))
@@ -97,6 +106,8 @@ BOMB = "a: &a [1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(
         ("topology: {egdes: []}", "Did you mean 'edges'"),
         ("stop: {time: soon}", "line 1: time: should be a valid number, but found 'soon'"),
         ("stop: {time: nan}", "time: should be a finite number"),
+        ("time: 3", "It belongs under 'stop'"),
+        ("params: {a: 1}\nislands: [{algorithm: nsga2}]", "line 1: no island runs memetic-tabu"),
         ("stop: 30", "stop: should be keys with values"),
         ("islands: 0", "islands: should be greater than or equal to 1"),
         ("migration: {every: 1, every_seconds: 1}", "every or every_seconds, not both"),
@@ -122,6 +133,9 @@ def test_faults_name_their_file_and_line(planned, text, message):
         ({"islands": 2, "topology": [(0, 2)]}, "no island 2.*numbered from 0"),
         ({"algorithm": dict}, "dict has no method 'step'"),
         ({"migration": {"evry": 2}}, "Did you mean 'every'"),
+        ({"algorithm": ""}, "unknown algorithm ''"),
+        ({"out": ""}, "name is empty"),
+        ({"callback": 3}, "expected a function"),
         ({"config": 3}, "YAML file's path or a dict"),
     ],
 )

@@ -39,9 +39,18 @@ def test_a_callback_sees_the_progress_and_can_end_the_run():
     assert [one.quality for one in seen] == sorted(one.quality for one in seen)
 
 
-def test_a_callbacks_own_error_comes_through():
+def test_a_callbacks_own_error_comes_through_once_the_front_is_stored(tmp_path):
     with pytest.raises(ZeroDivisionError):
-        mqap.solve(NAME, islands=1, time=300, callback=lambda progress: 1 / 0)
+        mqap.solve(NAME, islands=1, time=300, callback=lambda progress: 1 / 0, out=tmp_path)
+    assert len(mqap.load_result(tmp_path).front)
+
+
+def test_two_runs_cannot_write_one_folder(tmp_path):
+    def second_run(progress):
+        mqap.solve(NAME, islands=1, generations=1, out=tmp_path, force=True)
+
+    with pytest.raises(mqap.InputError, match="another run is writing"):
+        mqap.solve(NAME, islands=1, time=300, callback=second_run, out=tmp_path)
 
 
 def test_it_runs_inside_an_event_loop_as_in_a_notebook():

@@ -60,7 +60,8 @@ class QueuedSearch:
     def start_from(self, starts: Solutions) -> None:
         """The "queued" strategy takes every start, and the others the non-dominated ones."""
         if self._strategy == "queued":
-            self._enqueue(starts, np.full((len(starts), 2), NO_ROW))
+            self.admit(starts[:1])  # so that there is a front at once
+            self._enqueue(starts[1:], np.full((len(starts) - 1, 2), NO_ROW))
         else:
             self.admit(starts)
 

@@ -91,18 +91,29 @@ def gather(
             parent = parent[step]
         parent[place[-1]] = value
 
+    groups = data["islands"] if isinstance(from_file.islands, list) else []
     if "algorithm" in given:
-        _set_aside_algorithms(data, from_file, given["algorithm"])
+        _set_aside_algorithms([data, *groups], from_file, given["algorithm"])
     for key, value in given.items():
         if key in Stop.model_fields:
             put(("stop", key), value, key)
-        elif key == "islands" and isinstance(from_file.islands, list) and _is_count(value):
-            data["islands"] = _dealt(data["islands"], value)
+        elif key == "islands" and groups and _one_or_many(value) == "one":
+            argument = Document(value, {(): label(key)})
+            count = validated(TypeAdapter[int](IslandCount), value, argument)
+            if count < len(groups):
+                raise argument.error((), f"the config has {len(groups)} groups. Give that or more.")
+            data["islands"] = _dealt(groups, count)
         elif key in ("params", "migration") and isinstance(value, Mapping):
             if key == "migration" and value.keys() & {"every", "every_seconds"}:
                 value = {"every": None, "every_seconds": None, **value}
             for name, setting in value.items():
                 put((key, name), setting, key)
+                for group in groups:
+                    if key == "migration" or group.get("algorithm") in (
+                        None,
+                        data.get("algorithm"),
+                    ):
+                        (group.get(key) or {}).pop(name, None)
         else:
             put((key,), value, key)
     return _checked(document), document
@@ -122,19 +133,14 @@ def _checked(document: Document) -> Config:
     return validated(TypeAdapter(Config), document.data, document)
 
 
-def _set_aside_algorithms(data: dict[str, Any], config: Config, algorithm: Any) -> None:
+def _set_aside_algorithms(entries: list[dict[str, Any]], config: Config, algorithm: Any) -> None:
     """An algorithm given beside the file holds for every island. Others' parameters go."""
-    groups = data["islands"] if isinstance(config.islands, list) else []
-    for entry in (data, *groups):
+    for entry in entries:
         if (entry.pop("algorithm", None) or config.algorithm or algorithm) != algorithm:
             entry.pop("params", None)
-
-
-def _is_count(value: Any) -> bool:
-    return type(value) is int and 1 <= value <= MAX_ISLANDS
 
 
 def _dealt(groups: list[dict[str, Any]], count: int) -> list[dict[str, Any]]:
     """A count given beside the file is dealt out to the file's groups in turn."""
     shares = (len(range(at, count, len(groups))) for at in range(len(groups)))
-    return [group | {"count": share} for group, share in zip(groups, shares, strict=True) if share]
+    return [group | {"count": share} for group, share in zip(groups, shares, strict=True)]

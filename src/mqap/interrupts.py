@@ -1,5 +1,6 @@
 """Turns the first Ctrl-C or SIGTERM into a request to stop, so that the front can be saved."""
 
+import logging
 import signal
 import threading
 from collections.abc import Iterator
@@ -8,6 +9,8 @@ from dataclasses import dataclass
 
 _REASONS = {signal.SIGINT: "interrupt", signal.SIGTERM: "terminate"}
 EXIT_CODES = {reason: 128 + number for number, reason in _REASONS.items()}
+if hasattr(signal, "SIGHUP"):  # a closed terminal
+    _REASONS[signal.SIGHUP] = "terminate"
 
 
 @dataclass
@@ -22,10 +25,11 @@ def stop_requests() -> Iterator[StopRequest]:
 
     def handle(number: int, _: object) -> None:
         reason = _REASONS[signal.Signals(number)]
-        if signalled.is_set():
+        if signalled.is_set() and number in (signal.SIGINT, signal.SIGTERM):
             raise KeyboardInterrupt if reason == "interrupt" else SystemExit(EXIT_CODES[reason])
         signalled.set()
         request.reason = reason
+        logging.getLogger("mqap").info("Stopping, and saving the front so far.")
 
     with ExitStack() as restore:
         for number in _REASONS if threading.current_thread() is threading.main_thread() else ():

@@ -13,7 +13,7 @@ from mqap.algorithms.quality import Frame
 from mqap.algorithms.warming_up import warm_up
 from mqap.config import Config
 from mqap.instances import catalogue
-from mqap.instances.errors import RunError
+from mqap.instances.errors import InputError, RunError, located
 from mqap.instances.instance import Instance
 from mqap.instances.reduction import Reduction
 from mqap.instances.yaml_file import Document
@@ -50,10 +50,7 @@ class Job:
     ) -> Result:
         """Starts Ray if it is needed. Whatever is wrong with the input is refused before that."""
         check_room(self.plan, address, len(self.instance.locations), len(self.instance.objectives))
-        for index, island in enumerate(self.plan.islands):
-            if issubclass(island.algorithm, ChecksProblem):
-                kin = self.plan.kin_of(index)
-                island.algorithm.check(self._reduction.problem, island.params, len(kin))
+        self._let_algorithms_refuse()
         with run_folder.reserved(folder, force) if folder else nullcontext():
             log.info("Solving %s; seed %d.", self.instance, self.plan.seed)
             warm_up((island.algorithm for island in self.plan.islands), _announce_compiling)
@@ -68,18 +65,39 @@ class Job:
         archipelago = Archipelago(pool, self.plan, reduction.problem, frame)
         started = time.monotonic()
 
+        callback_errors: list[Exception] = []
+
         def watch(overview: Overview) -> None:
-            if callback and callback(self._progress(overview, time.monotonic() - started)):
+            """A callback's error must not cost the front, so it is raised after that is stored."""
+            try:
+                if callback and callback(self._progress(overview, time.monotonic() - started)):
+                    request.reason = request.reason or "callback"
+            except Exception as error:
+                callback_errors.append(error)
                 request.reason = request.reason or "callback"
 
         outcome = archipelago.run(watch, should_stop=lambda: request.reason is not None)
         result = self._result(outcome, request.reason, started - self._began, folder)
         if folder:
             run_folder.write(result, folder)
+        if callback_errors:
+            raise callback_errors[0]
         if callback:
             callback(self._progress(outcome.overview, result.seconds))
         _report_failures(result)
         return result
+
+    def _let_algorithms_refuse(self) -> None:
+        problem = self._reduction.problem  # which may refuse too
+        for index, island in enumerate(self.plan.islands):
+            if issubclass(island.algorithm, ChecksProblem):
+                kin = len(self.plan.kin_of(index))
+                try:
+                    island.algorithm.check_problem(problem, island.params, kin)
+                except InputError:
+                    raise
+                except Exception as error:
+                    raise InputError(f"{island.name}.check_problem: {located(error)}") from error
 
     def _progress(self, overview: Overview, seconds: float) -> Progress:
         return Progress(

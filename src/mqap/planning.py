@@ -26,6 +26,11 @@ def plan_run(config: Config, document: Document) -> RunPlan:
     if sum(group.count for group in groups) > MAX_ISLANDS:
         raise document.error(("islands",), f"a run can have {MAX_ISLANDS:,} islands at most.")
     alike = [_island(group, ("islands", at), config, document) for at, group in enumerate(groups)]
+    if config.params:
+        usual = _usual_algorithm(config, document)
+        if all(island.algorithm is not usual for island in alike):
+            name = registry.name_of(usual)
+            raise document.error(("params",), f"no island runs {name}, whose params these are.")
     members = [
         island for island, group in zip(alike, groups, strict=True) for _ in range(group.count)
     ]
@@ -66,11 +71,9 @@ def resolved(plan: RunPlan, config: Config) -> dict[str, Any]:
 
 
 def _island(group: Group, place: Place, config: Config, document: Document) -> IslandPlan:
-    usual = _algorithm(config.algorithm or registry.DEFAULT, (), document)
+    usual = _usual_algorithm(config, document)
     algorithm = usual if group.algorithm is None else _algorithm(group.algorithm, place, document)
     adapter = registry.params_of(algorithm)
-    if config.params and not group.params:
-        validated(registry.params_of(usual), config.params, document, ("params",))
     given = (config.params if algorithm is usual else {}) | group.params
     params = validated(
         adapter, given, document, (*place, "params") if group.params else ("params",)
@@ -83,6 +86,12 @@ def _island(group: Group, place: Place, config: Config, document: Document) -> I
             f"{name} has no choice of emigrants of its own. Give it another select.",
         )
     return IslandPlan(group.name or name, algorithm, params, migration)
+
+
+def _usual_algorithm(config: Config, document: Document) -> Any:
+    return _algorithm(
+        registry.DEFAULT if config.algorithm is None else config.algorithm, (), document
+    )
 
 
 def _algorithm(given: Any, place: Place, document: Document) -> Any:
@@ -131,7 +140,7 @@ def _custom_edges(
         listed = isinstance(document.data["topology"], list)
         place: Place = ("topology", at) if listed else ("topology", "edges", at)
         pairs = tidy(product(meant_by(ends[0], place), meant_by(ends[1], place)))
-        if not pairs:
+        if not pairs and ends[0] not in [member.name for member in members]:
             raise document.error(place, f"this edge leads from {ends[0]} to itself. Remove it.")
         edges += pairs
     return tidy(edges)

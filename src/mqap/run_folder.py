@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from filelock import FileLock, Timeout
 
 from mqap import __version__
 from mqap.instances import stored
@@ -28,6 +29,7 @@ from mqap.result import EdgeSummary, IslandSummary, Result, Snapshot
 FORMAT = 1
 FRONT, RECORD, INSTANCE, HISTORY = "front.csv", "run.json", "instance.npz", "history.npz"
 FILES = (FRONT, RECORD, INSTANCE, HISTORY)
+_LOCK = ".writing"
 
 _PLAIN_FIELDS = (
     "seed",
@@ -43,25 +45,47 @@ _PLAIN_FIELDS = (
 _HISTORY_COLUMNS = ("seconds", "cpu_seconds", "evaluations", "points", "quality")
 
 
-def fresh_path(instance: Instance) -> Path:
+def fresh_path(instance: Instance, seed: int) -> Path:
     name = re.sub(r"[^\w.-]+", "-", instance.name)[:60].strip(".-") or "run"
-    stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
+    stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}-seed{seed}"
     paths = (Path("runs", stem if attempt == 1 else f"{stem}-{attempt}") for attempt in count(1))
     return next(path for path in paths if not os.path.lexists(path))
+
+
+def named_path(folder: str | os.PathLike[str]) -> Path:
+    """An unset shell variable must not come to mean the working folder."""
+    if not os.fspath(folder):
+        raise InputError("the output folder's name is empty. Name one, or give . for this one.")
+    return Path(folder)
 
 
 @contextmanager
 def reserved(folder: Path, force: bool) -> Iterator[None]:
     """Makes sure beforehand that the run can be stored. A run that never began leaves nothing."""
-    is_new = not os.path.lexists(folder)
+    is_new, lock = not os.path.lexists(folder), FileLock(folder / _LOCK, timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"another run is writing to {folder}. Choose another folder.") from None
     except OSError as error:
         reason = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(
             f"{folder}: cannot be written ({reason}). Choose another folder."
         ) from None
+    try:
+        _check_free(folder, force)
+        yield
+    finally:
+        with suppress(OSError):
+            (folder / _LOCK).unlink()
+            if is_new:
+                folder.rmdir()
+        lock.release()
+
+
+def _check_free(folder: Path, force: bool) -> None:
     for path in (folder / name for name in FILES):
         if path.is_dir():
             raise InputError(f"{path} is a folder, where a file must go. Choose another folder.")
@@ -70,12 +94,6 @@ def reserved(folder: Path, force: bool) -> Iterator[None]:
                 f"{folder} holds another run ({path.name}). Choose another folder, or replace the "
                 "run with --force (force=True in Python)."
             )
-    try:
-        yield
-    finally:
-        if is_new:
-            with suppress(OSError):
-                folder.rmdir()
 
 
 def write(result: Result, folder: Path) -> None:

@@ -2,15 +2,16 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from mqap.config import ConfigSource, gather
+from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
 from mqap.instances.loading import load
 from mqap.interrupts import EXIT_CODES
 from mqap.job import Callback, Job, log
 from mqap.result import Result
+from mqap.run_folder import named_path
 
 
 def solve(
@@ -62,6 +63,8 @@ def solve(
         InputError: The instance or a setting is wrong. Nothing has been started.
         RunError: The run failed.
     """
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback: expected a function, not {callback!r}.")
     overrides = {
         "algorithm": algorithm,
         "params": params,
@@ -77,7 +80,7 @@ def solve(
     job = Job(
         instance if isinstance(instance, Instance) else load(instance), *gather(config, overrides)
     )
-    result = job.run(address, debug, None if out is None else Path(out), force, callback)
+    result = job.run(address, debug, None if out is None else named_path(out), force, callback)
     if result.stopped_by == "terminate":
         raise SystemExit(EXIT_CODES["terminate"])
     if result.stopped_by == "interrupt":

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mqap
-from mqap.algorithms import Budget, Solutions, Step, check_algorithm, registry
+from mqap.algorithms import Archive, Budget, Solutions, Step, check_algorithm, registry
 
 from support.commands import mqap_command, refusal
 from support.places import ROOT
@@ -18,13 +18,25 @@ ANNEALER = ROOT / "examples" / "annealer.py"
 Annealer = registry.find(f"{ANNEALER}:Annealer")
 INSTANCE = random_instance("symmetric", size=5)
 PYMOO = "mqap.algorithms.pymoo_island:PymooIsland"
+MINE = """
+import functools
+from my_chains import Annealer
+
+@functools.cache
+def factorial(k):
+    return k * factorial(k - 1) if k else 1
+
+class Mine(Annealer):
+    def front(self):
+        return super().front()[: factorial(9)]
+"""
 
 
 def test_a_file_is_found_beside_its_config_and_travels_with_what_it_imports(ray_home, workdir):
     folder = workdir / "study"
     folder.mkdir()
     shutil.copy(ANNEALER, folder / "my_chains.py")
-    (folder / "mine.py").write_text("from my_chains import Annealer\nclass Mine(Annealer): pass")
+    (folder / "mine.py").write_text(MINE)
     (folder / "run.yaml").write_text("islands: [{algorithm: 'mine.py:Mine', params: {chains: 7}}]")
     result = mqap.solve(INSTANCE, config="study/run.yaml", generations=3)
     assert (result.islands[0].name, result.islands[0].evaluations) == ("Mine", 3 * 7)
@@ -48,6 +60,7 @@ def test_a_module_and_an_entry_point_reach_the_workers(pool, tmp_path, monkeypat
 def test_a_class_runs_in_an_actor_unless_it_is_being_debugged(ray_home, debug):
     class FromANotebook(Annealer):
         def step(self, budget):
+            super().step(budget)
             return Step(evaluations=os.getpid())
 
     result = mqap.solve(INSTANCE, algorithm=FromANotebook, islands=1, generations=1, debug=debug)
@@ -85,6 +98,11 @@ class Hoarder(Annealer):
         return Step(1)
 
 
+class Loafer(Holder):
+    def step(self, budget):
+        return Step(0, generations=0)
+
+
 class Mute(Holder):
     def step(self, budget):
         pass
@@ -97,6 +115,7 @@ class Mute(Holder):
         (Repeater, "Repeater.front() gave a layout that is no permutation"),
         (Smuggler, "Smuggler.emigrants() gave a wrong cost"),
         (Hoarder, "Hoarder.archive gave a wrong cost"),
+        (Loafer, "Loafer.step() keeps making no evaluation"),
         (Mute, "Mute.step() must return Step"),
     ],
 )
@@ -112,7 +131,7 @@ def test_a_faulty_algorithm_is_stopped_and_named_and_poisons_nothing(pool, culpr
     [
         ("class A:\n  step = front = print", "A has no method 'receive'"),
         (
-            "class A:\n  step = front = receive = print",
+            "class A:\n  step = front = receive = print\n  def __init__(self): ...",
             "must take (self, problem, params, context)",
         ),
         ("class B:\n  step = print", "unknown class 'A'. Choose from: B"),
@@ -125,6 +144,42 @@ def test_a_bad_class_is_refused_at_the_start(workdir, source, message):
     if source:
         (workdir / "a.py").write_text(source)
     assert message in refusal("solve", "KC10-2fl-1rl", "--algorithm", "a.py:A")
+
+
+def test_only_a_built_in_algorithm_can_prove_a_front():
+    class Boaster(Holder):
+        def step(self, budget):
+            return Step(1, idle=True, proved=True)
+
+    assert not mqap.solve(INSTANCE, algorithm=Boaster, islands=1, debug=True).proved
+
+
+def test_emigrants_and_a_replaced_archive_reach_the_front():
+    best = mqap.solve(INSTANCE, algorithm="exact", islands=1).front
+
+    class Sender(Holder):
+        def emigrants(self, count):
+            return Solutions(best.costs, best.layouts)
+
+    class Restarter(Annealer):
+        def step(self, budget):
+            self.archive = Archive(self.problem)
+            return super().step(budget)
+
+    sender = {"algorithm": Sender, "migration": {"every": 1, "migrants": 99, "select": "own"}}
+    restarter = {"algorithm": Restarter, "params": {"chains": 30}}
+    for islands in ([sender, {"algorithm": Holder}], [restarter]):
+        result = mqap.solve(INSTANCE, islands=islands, generations=100, seed=1, debug=True)
+        assert as_set(result.front.costs) == as_set(best.costs)
+
+
+def test_an_error_at_the_start_names_its_line():
+    class Broken(Holder):
+        def __init__(self, problem, params, context):
+            raise KeyError("x")
+
+    with pytest.raises(mqap.RunError, match=r"KeyError: 'x' \(.*test_own_algorithms.py, line \d+"):
+        mqap.solve(INSTANCE, algorithm=Broken, islands=1, debug=True)
 
 
 class Unseeded(Annealer):
@@ -160,7 +215,7 @@ class Endless(Annealer):
 
 class Slow(Annealer):
     def step(self, budget):
-        steps = 1 if budget.seconds == np.inf else 3000
+        steps = 1 if budget.seconds == np.inf else 300
         return [Annealer.step(self, budget) for _ in range(steps)][-1]
 
 
@@ -170,6 +225,7 @@ class Slow(Annealer):
         (Liar, "true fronts"),
         (Greedy, "true fronts"),
         (Unseeded, "same seed"),
+        (Smuggler, "as an island"),
         (Slow, "time budget"),
         (Deaf, "dominating migrant"),
         (Forgetful, "save and restore"),
@@ -187,7 +243,7 @@ def test_the_suite_notices_a_hang():
 
 @pytest.mark.parametrize("name", ["moead", "sms-emoa", "nsga2"])
 def test_the_pymoo_adapter_conforms(name):
-    assert len(check_algorithm(PYMOO, {"algorithm": name, "population": 12})) == 5
+    assert len(check_algorithm(PYMOO, {"algorithm": name, "population": 12})) == 6
 
 
 @pytest.mark.parametrize("name", ["moead", "sms-emoa"])

@@ -72,7 +72,7 @@ def test_qpls_keeps_only_layouts_that_no_neighbour_dominates():
 @pytest.mark.parametrize("offshoots", [1, 4])
 def test_qpls_queues_k_incomparable_neighbours_of_the_improved_layout(offshoots):
     search = new_search("qpls", PROBLEM, offshoots=offshoots)
-    while not len(search.archive):
+    while not search.search._queue.state.head:
         search.step(Budget(evaluations=1))
     accepted, waiting = search.front(), search.search.waiting()
     assert len(as_set(waiting.layouts)) == offshoots

@@ -16,7 +16,7 @@ def evaluate(workdir):
 
 
 def test_layouts_get_their_costs(evaluate):
-    run = evaluate("1 2\n2, 1\n")
+    run = evaluate("1.000e+00 2.0\n2, 1\n")
     assert (run.returncode, run.stdout) == (0, "cost_1,facility_1,facility_2\n6,1,2\n15,2,1\n")
 
 

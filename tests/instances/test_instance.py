@@ -83,3 +83,22 @@ def test_many_large_similar_layouts_cost_what_each_does_alone(kind):
         layouts.append(layout)
     rows = np.array(layouts)[:, : len(instance.facilities)]
     assert instance.evaluate(rows).tolist() == [instance.evaluate(row).tolist() for row in rows]
+
+
+@pytest.mark.parametrize("far", [1e6, 1e9])
+def test_one_far_location_does_not_blur_the_others(far):
+    rng = np.random.default_rng(0)
+    flows, distances = rng.random((2, 5, 5)), np.full((6, 6), far)
+    distances[:5, :5] = 10 * rng.random((5, 5))
+    near, with_far = (
+        mqap.solve(mqap.Instance(flows, table), algorithm="exact", islands=1).front
+        for table in (distances[:5, :5], distances)
+    )
+    assert with_far.layouts.tolist() == near.layouts.tolist()
+
+
+def test_data_that_rounding_would_blur_is_refused():
+    distances = np.random.default_rng(0).random((4, 4))
+    distances[0, 1] = 1e15
+    with pytest.raises(mqap.InputError, match="could not tell the others apart"):
+        mqap.solve(mqap.Instance(np.ones((4, 4)), distances), islands=1)

@@ -126,3 +126,11 @@ def test_with_no_island_left_the_run_fails_and_keeps_its_front(pool, tmp_path):
     with pytest.raises(mqap.RunError, match=r"no island is left.*on purpose"):
         solve_on(pool, INSTANCE, folder=tmp_path, algorithm=Raiser, islands=1, generations=20)
     assert len(mqap.load_result(tmp_path).front) == 1
+
+
+def test_an_island_that_never_ends_does_not_hold_the_front(pool, tmp_path):
+    islands = [{"algorithm": Sleeper, "params": {"log": tmp_path / "wake"}}, {}]
+    result = solve_on(pool, INSTANCE, islands=islands, time=0.3)
+    (tmp_path / "wake").touch()
+    assert "had not ended" in result.islands[0].error
+    assert result.front.costs.tolist() == [INSTANCE.evaluate(BEST).tolist()]

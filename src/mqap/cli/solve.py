@@ -34,7 +34,7 @@ def solve(
     evaluations: Annotated[int | None, option("N", "For the whole run.")] = None,
     seed: Annotated[int | None, option("N", "[default: a fresh one, which is printed]")] = None,
     address: Annotated[str | None, option("HOST:PORT", "Of a running Ray cluster.")] = None,
-    out: Annotated[Path | None, option("DIR", "[default: a new folder under runs/]")] = None,
+    out: Annotated[str | None, option("DIR", "[default: a new folder under runs/]")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a run in that folder.")] = False,
     debug: Annotated[
         bool, typer.Option("--debug", help="Run the islands in this process, without Ray.")
@@ -65,9 +65,9 @@ def solve(
     }
     settings = gather(config, overrides, label=lambda key: "--" + key.replace("_", "-"))
     job = Job(load(instance), *settings)
+    fresh = run_folder.fresh_path(job.instance, job.plan.seed)
+    folder = fresh if out is None else run_folder.named_path(out)
     with showing_progress(quiet) as callback:
-        result = job.run(
-            address, debug, out or run_folder.fresh_path(job.instance), force, callback
-        )
+        result = job.run(address, debug, folder, force, callback)
     print("\n".join(summary(result)))
     raise typer.Exit(EXIT_CODES.get(result.stopped_by, 0))

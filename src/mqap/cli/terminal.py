@@ -3,6 +3,7 @@
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 _UNSAFE_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
 
@@ -18,7 +19,8 @@ def printable(text: object) -> str:
 
 
 def complain(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    with suppress(OSError, RuntimeError):  # a closed pipe, or a signal during a write
+        print(printable(message), file=sys.stderr, flush=True)
 
 
 def number(value: float) -> str:
