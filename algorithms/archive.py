@@ -76,9 +76,12 @@ class Archive:
         return rows[np.argsort(store.stamps[rows])]
 
     def gains(self, since: int) -> Solutions:
-        """The members found here after the first `since` arrivals, oldest first."""
+        return self.members(self.rows_gained(since))
+
+    def rows_gained(self, since: int) -> Integers:
+        """Of the members found here after the first `since` arrivals, oldest first."""
         rows = self.rows_since(since)
-        return self.members(rows[self.store.origins[rows] == _FOUND_HERE])
+        return rows[self.store.origins[rows] == _FOUND_HERE]
 
     def clear(self) -> None:
         """Arrivals go on being counted."""

@@ -37,7 +37,7 @@ class Harness:
         self._own = self._own_archive()
         trusted = None if self._guard else self._own
         self.archive = Archive(problem, context.archive_limit) if trusted is None else trusted
-        self._reported = self._emigrated = self._caught_up = 0
+        self._emigrated = self._caught_up = 0
 
     def step(self, budget: Budget) -> Step:
         step = self.algorithm.step(budget)
@@ -59,11 +59,6 @@ class Harness:
     @property
     def thinned(self) -> bool:
         return self.archive.thinned or (self._own is not None and self._own.thinned)
-
-    def gains(self) -> Solutions:
-        """What the island has found since it was last asked."""
-        gains, self._reported = self.archive.gains(self._reported), self.archive.arrivals
-        return gains
 
     def receive(self, migrants: Solutions, migration: Migration) -> int:
         """Gives how many the algorithm kept."""

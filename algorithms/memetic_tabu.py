@@ -21,7 +21,6 @@ from mqap.instances.problem import Problem
 
 _ELITES = 4096
 _FIRST_LAYOUTS = 8
-_NEWS = 400
 _GENERATION_EFFORTS = (2 * MILLISECOND, 20 * MILLISECOND)
 
 # Filling the front in is wasted while the front still moves, so most of it waits for the end.
@@ -40,7 +39,8 @@ class MemeticTabu(Restorable):
     class Params(Settings):
         pass
 
-    migration = Migration(every=8, migrants=200, select="own", fanout=1)
+    # Islands that meet early all settle in the same basins, and do worse than none that meet.
+    migration = Migration(every=10, after=0.6, migrants=300, select="own", fanout=1)
 
     def __init__(self, problem: Problem, params: Params, context: Context) -> None:
         self.rng, evaluator = context.rng(), Evaluator(problem)
@@ -51,13 +51,14 @@ class MemeticTabu(Restorable):
         self.tabu = TabuSearch(evaluator, self.archive)
         self.pareto = ParetoSearch(evaluator, self.archive)
         self.planner = RunPlanner(problem, self.archive, self.elites, self.rng)
-        self.news = evaluator.evaluate(random_layouts(problem, _FIRST_LAYOUTS, self.rng))
-        self.survey = Survey(self.archive, poor=self.news.costs.max(axis=0))
-        self.receive(self.news)
+        first = evaluator.evaluate(random_layouts(problem, _FIRST_LAYOUTS, self.rng))
+        self.survey = Survey(self.archive, poor=first.costs.max(axis=0))
+        self.archive.add(first)
+        self.elites.add(first)
         self.effort = self.pareto_effort = self.surveyed_at = self.archive_effort = 0
         self.pareto_rate = self.slack = 0.0
         self.directions = 5 * 5 ** min(problem.objectives - 1, 3)  # runs that span a front
-        self.room = context.archive_limit / context.count**0.5
+        self.room = context.archive_limit / context.count**0.9  # all islands' fronts must fit one
 
     def step(self, budget: Budget) -> Step:
         if not (self.tabu.busy or self.pareto.busy):
@@ -77,14 +78,19 @@ class MemeticTabu(Restorable):
 
     def receive(self, migrants: Solutions) -> int:
         """They become parents whether or not they enter the archive."""
-        taken = self.archive.add(migrants)
-        self.survey.volume.add(migrants.costs[taken])
+        before = self.archive.arrivals
+        self.archive.add(migrants)
+        rows = self.archive.rows_since(before)
+        self.archive.store.explored[rows] = True  # their senders will see to that
+        self.survey.volume.add(self.archive.store.costs[rows], labels=rows)
         self.elites.add(migrants)
-        return int(taken.sum())
+        return len(rows)
 
     def emigrants(self, count: int) -> Solutions:
-        """The latest local optima that moved the front."""
-        return self.news[:count]
+        """Layouts that stand out of the front, and first those that were found here."""
+        store, rows = self.archive.store, np.unique(self.survey.volume.prominent())
+        rows = self.rng.permutation(rows[store.holds[rows] > 0])
+        return self.archive.members(rows[np.argsort(store.origins[rows], kind="stable")][:count])
 
     def _begin_generation(self, progress: float | None) -> None:
         if self.effort >= 1.5 * self.surveyed_at:
@@ -126,7 +132,6 @@ class MemeticTabu(Restorable):
         archiving = archive_effort(self.archive.store) - self.archive_effort
         self.planner.offer_more(archiving < _ARCHIVE_SHARES[_phase(progress)] * spent)
         self.elites.add(optima)
-        self.news = (optima[runs.gains > 0] + self.news)[:_NEWS]
 
     def _learn_from_pareto_search(self) -> None:
         gain, spent = self.pareto.outcome()

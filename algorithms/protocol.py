@@ -48,7 +48,7 @@ class Budget:
     Attributes:
         evaluations: A swap delta counts as one.
         seconds: From when the budget was made; infinite if the run is not clocked.
-        progress: The share of the run's seconds that is gone; None if the run is not clocked.
+        progress: The share of the run that is gone; None if the run is not clocked.
     """
 
     evaluations: int = 2**62

@@ -11,7 +11,7 @@ from mqap.instances.arrays import Floats, Integers
 from mqap.instances.catalogue import Reference
 from mqap.instances.problem import Problem
 
-_RAYS = 8192
+_RAYS = 4096
 _RANDOM_LAYOUTS = 16
 
 

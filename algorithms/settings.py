@@ -42,6 +42,8 @@ class Migration(Settings):
     """Generations between two departures."""
     every_seconds: Seconds | None = None
     """Seconds between two departures, in place of `every`."""
+    after: Probability | None = None
+    """The share of the run that passes before the first departure. It goes with the interval."""
     migrants: Annotated[Whole, Field(le=10_000)] | None = None
     """How many layouts leave each time."""
     select: Literal["tournament", "random", "spread", "newest", "own"] | None = None
@@ -60,7 +62,7 @@ class Migration(Settings):
     def over(self, fallback: "Migration") -> "Migration":
         given = self.model_dump(exclude_none=True)
         if self.every or self.every_seconds:
-            given = {"every": None, "every_seconds": None} | given
+            given = {"every": None, "every_seconds": None, "after": None} | given
         return fallback.model_copy(update=given)
 
 

@@ -1,5 +1,6 @@
 """What islands gain, and what they cost"""
 
+import threading
 from contextlib import suppress
 
 import numpy as np
@@ -43,14 +44,16 @@ def _with_and_without_migration(pool: Pool, instance: mqap.Instance) -> list[flo
 
 
 def _searching_share(pool: Pool, name: str, islands: int) -> float:
-    """Of the CPU time of this process and all of Ray's, from the start to the merged front."""
+    """Of the CPU time of this process and all of Ray's, during a search of 10 s."""
     plan = plan_run(*gather(None, {"islands": islands, "time": 10, "seed": 1}))
     problem = Reduction(mqap.load(name)).problem
     archipelago = Archipelago(pool, plan, problem, Frame.of_problem(problem))
-    before = _cpu_seconds()
+    readings = [_cpu_seconds()]
+    threading.Timer(10, lambda: readings.append(_cpu_seconds())).start()
     outcome = archipelago.run(watch=lambda overview: None, should_stop=lambda: False)
-    searching = sum(status.search_seconds for status in outcome.overview.statuses)
-    return searching / (_cpu_seconds() - before)
+    statuses = outcome.overview.statuses
+    searching = sum(status.search_seconds * 10 / status.seconds for status in statuses)
+    return searching / (readings[1] - readings[0])
 
 
 def _cpu_seconds() -> float:

@@ -3,9 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from mqap.instances.text import NUMBER, content_lines, number_text, read_text
 # A spreadsheet runs a cell that starts so, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _ROWS_AT_ONCE = 2000
+_PADDING = b"\xff"  # never part of UTF-8
 
 _Row = tuple[int, list[str]]
 
@@ -27,18 +28,25 @@ class LayoutFile(NamedTuple):
     lines: list[int]
 
 
-def csv_chunks(instance: Instance, costs: Numbers, layouts: Integers) -> Iterator[str]:
-    """The text of a `front.csv`: each row has a layout's costs, then each facility's location."""
-    yield ",".join(map(_cell, instance.objectives + instance.facilities)) + "\n"
-    locations = np.array([_cell(name) for name in instance.locations], dtype=object)
+def csv_chunks(instance: Instance, costs: Numbers, layouts: Integers) -> Iterator[bytes]:
+    """A `front.csv` in UTF-8: each row has a layout's costs, then each facility's location."""
+    yield (",".join(map(_cell, instance.objectives + instance.facilities)) + "\n").encode()
+    locations = _padded([f",{_cell(name)}" for name in instance.locations])
+    as_text: Callable[[Any], str] = str if costs.dtype.kind == "i" else number_text
     for start in range(0, len(costs), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
-        yield "".join(
-            ",".join([*map(number_text, cost), *places]) + "\n"
-            for cost, places in zip(
-                costs[rows].tolist(), locations[layouts[rows]].tolist(), strict=True
-            )
-        )
+        heads = _padded([",".join(map(as_text, cost)) for cost in costs[rows].tolist()])
+        places = locations.take(layouts[rows], axis=0).reshape(len(heads), -1)
+        line_ends = np.full((len(heads), 1), ord("\n"), np.uint8)
+        yield np.hstack([heads, places, line_ends]).tobytes().translate(None, _PADDING)
+
+
+def _padded(texts: list[str]) -> Numbers:
+    """As rows of bytes of one length, which NumPy can arrange far faster than Python joins."""
+    encoded = [text.encode() for text in texts]
+    width = max(map(len, encoded))
+    rows = b"".join(text.ljust(width, _PADDING) for text in encoded)
+    return np.frombuffer(rows, np.uint8).reshape(len(texts), width)
 
 
 def read_layouts(path: Path, instance: Instance) -> LayoutFile:

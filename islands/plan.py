@@ -25,6 +25,10 @@ class Stop(Settings):
     def clocked(self) -> bool:
         return bool(self.time or self.cpu_time)
 
+    def shares_used(self, **used: float) -> dict[str, float]:
+        """Of each limit that is set, in the order of the arguments."""
+        return {name: used[name] / getattr(self, name) for name in used if getattr(self, name)}
+
 
 @dataclass(frozen=True)
 class IslandPlan:

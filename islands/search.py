@@ -38,9 +38,9 @@ class Search:
         self._harness = Harness(island.algorithm, problem, island.params, context)
         self._is_users = not is_built_in(island.algorithm)
         self._outbox = Outbox(self.run_id, context.index, neighbours)
-        self._reporter = Reporter(assignment, self._harness, coordinator)
+        self._reporter = Reporter(assignment, self._harness.archive, coordinator)
         self.status.sent = self._outbox.sent
-        self._last_step = Step(0)
+        self._last_step, self._share_used = Step(0), 0.0
         self._departed_generation, self._departed_seconds = 0, 0.0
 
     def run(self) -> None:
@@ -101,6 +101,8 @@ class Search:
 
     def _is_due(self) -> bool:
         status, migration = self.status, self._migration
+        if self._share_used < (migration.after or 0):
+            return False
         if migration.every_seconds:
             return status.seconds - self._departed_seconds >= migration.every_seconds
         return status.generations - self._departed_generation >= (migration.every or 1)
@@ -110,23 +112,23 @@ class Search:
         left = (stop.evaluations or 2**62) - status.evaluations
         if not stop.clocked:
             return Budget(min(left, _STEP_EVALUATIONS))
-        clocks = [
-            (status.seconds, stop.time or math.inf),
-            (status.cpu_seconds, stop.cpu_time or math.inf),
-        ]
-        seconds = min(_STEP_SECONDS, *(limit - used for used, limit in clocks))
-        return Budget(left, seconds, progress=max(used / limit for used, limit in clocks))
+        seconds = min(
+            _STEP_SECONDS,
+            (stop.time or math.inf) - status.seconds,
+            (stop.cpu_time or math.inf) - status.cpu_seconds,
+        )
+        return Budget(left, seconds, progress=self._share_used)
 
     def _update_status(self) -> None:
         status, stop = self.status, self._stop
         status.seconds = time.monotonic() - self._started
         status.cpu_seconds = time.thread_time() - self._cpu_started
         status.thinned = self._harness.thinned
-        for name, used, limit in (
-            ("generations", status.generations, stop.generations),
-            ("evaluations", status.evaluations, stop.evaluations),
-            ("cpu_time", status.cpu_seconds, stop.cpu_time),
-            ("time", status.seconds, stop.time),
-        ):
-            if limit and used >= limit:
-                status.limit_reached = status.limit_reached or name
+        shares = stop.shares_used(
+            generations=status.generations,
+            evaluations=status.evaluations,
+            cpu_time=status.cpu_seconds,
+            time=status.seconds,
+        )
+        self._share_used = max(shares.values())
+        status.limit_reached = next((name for name, share in shares.items() if share >= 1), None)

@@ -101,7 +101,7 @@ def write(result: Result, folder: Path) -> None:
     try:
         with replacing(folder / FRONT) as file:
             for chunk in csv_chunks(result.instance, result.front.costs, result.front.layouts):
-                file.write(chunk.encode())
+                file.write(chunk)
         stored.write(result.instance, folder / INSTANCE)
         _write_history(result.history, folder / HISTORY)
         with replacing(folder / RECORD) as file:

@@ -51,14 +51,13 @@ def snapshot(moment: Moment, reduction: Reduction) -> Snapshot:
 
 
 def share_done(plan: RunPlan, statuses: list[Status], seconds: float) -> float:
-    stop, count = plan.stop, len(statuses)
-    shares = (
-        (seconds, stop.time),
-        (sum(status.cpu_seconds for status in statuses) / count, stop.cpu_time),
-        (sum(status.generations for status in statuses) / count, stop.generations),
-        (sum(status.evaluations for status in statuses), stop.evaluations),
+    shares = plan.stop.shares_used(
+        time=seconds,
+        cpu_time=sum(status.cpu_seconds for status in statuses) / len(statuses),
+        generations=sum(status.generations for status in statuses) / len(statuses),
+        evaluations=sum(status.evaluations for status in statuses),
     )
-    return min(1.0, max(used / limit for used, limit in shares if limit))
+    return min(1.0, max(shares.values()))
 
 
 def why_islands_ended(statuses: list[Status]) -> str:

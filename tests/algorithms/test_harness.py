@@ -48,11 +48,11 @@ def test_acceptance_decides_what_the_algorithm_sees(accept, given):
     assert (middle.costs <= worst.costs).all()
     harness = Harness(Holder, PROBLEM, Holder.Params(layout=middle.layouts[0].tolist()), Context(1))
     harness.step(Budget())
-    harness.gains()
+    before = harness.archive.arrivals
     assert harness.receive(best + worst, Migration(accept=accept)) == given
     assert len(harness.algorithm.held) == 1 + given
     harness.step(Budget())
-    assert not len(harness.gains())
+    assert not len(harness.archive.gains(before))
 
 
 def test_settings_lie_over_each_other():

@@ -81,7 +81,7 @@ def test_any_names_survive_a_front_file_and_stay_text(tmp_path_factory, names):
         ones, ones, objectives=names[:1], facilities=names[1:4], locations=names[4:]
     )
     path, layouts = tmp_path_factory.mktemp("names") / "front.csv", np.array([[2, 0, 1]])
-    path.write_bytes("".join(csv_chunks(instance, instance.evaluate(layouts), layouts)).encode())
+    path.write_bytes(b"".join(csv_chunks(instance, instance.evaluate(layouts), layouts)))
     assert read_layouts(path, instance).layouts.tolist() == layouts.tolist()
     with path.open(newline="", encoding="utf-8") as file:
         assert not [cell for row in csv.reader(file) for cell in row if cell[0] in "=+-@"]

@@ -36,7 +36,7 @@ def evaluate(
     given = read_layouts(layouts, problem)
     costs = problem.evaluate(given.layouts)
     for chunk in csv_chunks(problem, costs, given.layouts):
-        sys.stdout.buffer.write(chunk.encode())
+        sys.stdout.buffer.write(chunk)
     sys.stdout.flush()
 
     stated = costs if given.stated_costs is None else given.stated_costs
