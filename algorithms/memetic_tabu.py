@@ -39,8 +39,8 @@ class MemeticTabu(Restorable):
     class Params(Settings):
         pass
 
-    # Islands that meet early all settle in the same basins, and do worse than none that meet.
-    migration = Migration(every=10, after=0.6, migrants=300, select="own", fanout=1)
+    # Islands that meet early all settle in the same basins, and do worse than those that never do.
+    migration = Migration(every=5, after=_LATE, migrants=500, select="own", fanout=1)
 
     def __init__(self, problem: Problem, params: Params, context: Context) -> None:
         self.rng, evaluator = context.rng(), Evaluator(problem)

@@ -108,3 +108,14 @@ def test_the_running_hypervolume_is_near_the_exact_one(objectives):
     estimate = Hypervolume(corner, np.full(objectives, 1e6), 8192)
     estimate.add(costs)
     assert estimate.value() == pytest.approx(moocore.hypervolume(costs / 1e6, ref=1.1), rel=0.003)
+
+
+def test_slack_refuses_marginal_gains_but_no_new_best():
+    archive = new_archive(2)
+    archive.add(with_layouts([[10, 90], [50, 50], [90, 10]]))
+    archive.set_slack(np.array([5, 5]))
+    offered = with_layouts([[46, 47], [44, 52], [10, 91], [9, 93], [88, 11]])
+    assert archive.add(offered).tolist() == [False, True, False, True, False]
+    assert archive.thinned
+    archive.set_slack(np.array([0, 0]))
+    assert archive.add(offered[:1]).all()

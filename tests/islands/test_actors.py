@@ -134,3 +134,11 @@ def test_an_island_that_never_ends_does_not_hold_the_front(pool, tmp_path):
     (tmp_path / "wake").touch()
     assert "had not ended" in result.islands[0].error
     assert result.front.costs.tolist() == [INSTANCE.evaluate(BEST).tolist()]
+
+
+def test_departures_wait_for_their_share_of_the_run(pool):
+    migration = {"every": 1, "after": 0.75, "migrants": 1}
+    result = solve_on(
+        pool, INSTANCE, algorithm=Holder, islands=2, migration=migration, generations=40
+    )
+    assert all(0 < island.sent <= 10 for island in result.islands)

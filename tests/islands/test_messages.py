@@ -4,6 +4,7 @@ from concurrent.futures import Future
 
 import numpy as np
 
+from mqap.algorithms import Archive, Context
 from mqap.algorithms.evaluator import Evaluator
 from mqap.algorithms.quality import Frame
 from mqap.algorithms.solutions import Solutions
@@ -11,6 +12,8 @@ from mqap.islands.coordinator import Coordinator
 from mqap.islands.mailbox import CAPACITY, Mailbox
 from mqap.islands.messages import Report, Status
 from mqap.islands.outbox import Outbox
+from mqap.islands.plan import Assignment
+from mqap.islands.reporter import Reporter
 
 from support.problems import random_problem
 
@@ -90,3 +93,24 @@ def test_idle_islands_are_not_settled_while_a_migrant_travels():
     assert not overview_after(sender, Report("run", 1, 1, Status("idle"), [])).settled
     receiver = Report("run", 1, 1, Status("idle", received=Counter({0: 2})), [])
     assert overview_after(sender, receiver).settled
+
+
+def test_a_huge_front_is_sampled_while_it_grows_and_is_whole_in_the_end():
+    class Listener:
+        def __init__(self):
+            self.reports = []
+
+        def call(self, method, report):
+            self.reports.append([cost for gains in report.gains for cost in gains.costs[:, 0]])
+            answer = Future()
+            answer.set_result(None)
+            return answer
+
+    archive, listener, first = Archive(random_problem("symmetric")), Listener(), np.arange(9000)
+    archive.add(Solutions(np.c_[first, -first], np.tile(np.arange(6), (9000, 1))))
+    reporter = Reporter(Assignment("run", None, Context(1, clocked=True), None), archive, listener)
+    reporter.update(Status(seconds=1, cpu_seconds=1))
+    reporter.finish(Status("done", seconds=2, cpu_seconds=2))
+    sample, rest = listener.reports
+    assert 100 < len(sample) < 1000
+    assert set(sample + rest) == set(first)
