@@ -81,7 +81,7 @@ class Archive:
     def rows_gained(self, since: int) -> Integers:
         """Of the members found here after the first `since` arrivals, oldest first."""
         rows = self.rows_since(since)
-        return rows[self.store.origins[rows] == _FOUND_HERE]
+        return np.compress(self.store.origins[rows] == _FOUND_HERE, rows)
 
     def clear(self) -> None:
         """Arrivals go on being counted."""
