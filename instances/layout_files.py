@@ -15,7 +15,7 @@ from mqap.instances.instance import Instance
 from mqap.instances.text import NUMBER, content_lines, number_text, read_text
 
 # A spreadsheet runs a cell that starts so, unless an apostrophe comes first.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_FORMULA = re.compile(r"[\s']*[=+\-@\t\r]")
 _ROWS_AT_ONCE = 2000
 _PADDING = b"\xff"  # never part of UTF-8
 

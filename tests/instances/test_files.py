@@ -2,7 +2,7 @@ import csv
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import mqap
@@ -74,6 +74,7 @@ def test_the_published_fronts_have_the_costs_that_we_compute():
 NAMES = st.text("=+-@'\",;\n<é1 a", min_size=1, max_size=5).filter(str.strip)
 
 
+@example(names=["1", ";", " '=", "1;", "a", " -", "' @"])
 @given(names=st.lists(NAMES, min_size=7, max_size=7, unique_by=str.strip))
 def test_any_names_survive_a_front_file_and_stay_text(tmp_path_factory, names):
     ones = np.ones((3, 3))
