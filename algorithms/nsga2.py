@@ -29,8 +29,11 @@ class Nsga2(Restorable):
         if len(self.population) < self.size:
             self.receive(self.evaluator.evaluate(random_layouts(self.problem, self.size, self.rng)))
             evaluations += self.size
-        offspring = self.params.offspring(self.problem, self.population, self.size, self.rng)
-        self.receive(self.evaluator.evaluate(offspring))
+        self.receive(
+            self.params.offspring(
+                self.problem, self.evaluator, self.population, self.size, self.rng
+            )
+        )
         return Step(evaluations)
 
     def front(self) -> Solutions:

@@ -80,8 +80,9 @@ class Pasmoqap(Restorable):
             self.begun = True
             self.receive(self.evaluator.evaluate(random_layouts(self.problem, self.size, self.rng)))
             evaluations += self.size
-        children = self.params.offspring(self.problem, self.population, self.size, self.rng)
-        offspring = self.evaluator.evaluate(children)  # lines 6 to 8
+        offspring = self.params.offspring(  # lines 6 to 8
+            self.problem, self.evaluator, self.population, self.size, self.rng
+        )
         self._update_archive(offspring)  # line 9
         starts = self.elite
         if self.params.search_all_offspring:

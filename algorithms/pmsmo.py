@@ -50,9 +50,7 @@ class Pmsmo(Restorable):
             self.begun = True
             self.receive(self.evaluator.evaluate(random_layouts(self.problem, size, self.rng)))
             evaluations += size
-        children = self.evaluator.evaluate(
-            params.offspring(self.problem, self.elite, size, self.rng)
-        )
+        children = params.offspring(self.problem, self.evaluator, self.elite, size, self.rng)
         swaps = self.problem.size if params.swaps is None else params.swaps
         evaluations += size + climb(self.evaluator, children, swaps, self.rng)
         self.receive(children)

@@ -33,6 +33,8 @@ class Solutions:
         return len(self.costs)
 
     def __getitem__(self, rows: slice | NDArray[Any]) -> "Solutions":
+        if isinstance(rows, np.ndarray) and rows.dtype.kind == "i":  # several times as fast
+            return Solutions(self.costs.take(rows, axis=0), self.layouts.take(rows, axis=0))
         return Solutions(self.costs[rows], self.layouts[rows])
 
     def __add__(self, other: "Solutions") -> "Solutions":

@@ -15,7 +15,7 @@ from mqap.algorithms.operators.weighted_search import TabuSearch
 from mqap.algorithms.warming_up import warm_up
 from mqap.instances.reduction import Reduction
 
-ROUNDS = 3
+ROUNDS = 7
 
 
 def main() -> None:

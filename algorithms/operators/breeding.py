@@ -2,15 +2,17 @@
 
 import math
 
+import numpy as np
 from numpy.random import Generator
 
+from mqap.algorithms.evaluator import Evaluator
+from mqap.algorithms.kernels.inheritance import evaluate_children
 from mqap.algorithms.operators.crossover import CROSSOVERS, CrossoverName, recombine
 from mqap.algorithms.operators.layouts import repair
 from mqap.algorithms.operators.mutation import MUTATIONS, MutationName
 from mqap.algorithms.operators.selection import tournament
 from mqap.algorithms.settings import PopulationSize, Probability, Settings
 from mqap.algorithms.solutions import Solutions
-from mqap.instances.arrays import Layouts
 from mqap.instances.problem import Problem
 
 
@@ -29,9 +31,14 @@ class Breeding(Settings):
     def population_among(self, islands: int) -> int:
         return self.population or (math.ceil(100 / islands) if islands <= 11 else 13)
 
-    def offspring(self, problem: Problem, ranked: Solutions, count: int, rng: Generator) -> Layouts:
+    def offspring(
+        self, problem: Problem, evaluator: Evaluator, ranked: Solutions, count: int, rng: Generator
+    ) -> Solutions:
         """From a population that is sorted best first."""
-        parents = ranked.layouts[tournament(len(ranked), count + count % 2, rng)]
-        children = recombine(parents, CROSSOVERS[self.crossover], self.crossover_rate, rng)[:count]
-        mutants = MUTATIONS[self.mutation](children, rng.random(count) < self.mutation_rate, rng)
-        return repair(problem, mutants, rng)
+        parents = ranked[tournament(len(ranked), count + count % 2, rng)]
+        children = recombine(parents.layouts, CROSSOVERS[self.crossover], self.crossover_rate, rng)
+        mutated = rng.random(len(children)) < self.mutation_rate
+        layouts = repair(problem, MUTATIONS[self.mutation](children, mutated, rng), rng)
+        deltas = np.empty(problem.objectives, np.int64)
+        evaluate_children(evaluator.model, parents.layouts, layouts, parents.costs, deltas)
+        return Solutions(parents.costs[:count], layouts[:count])

@@ -62,7 +62,7 @@ def recombine(parents: Layouts, crossover: Crossover, rate: float, rng: Generato
     pairs = 2 * np.flatnonzero(rng.random(len(parents) // 2) < rate)
     rows = np.concatenate([pairs, pairs + 1])
     children = parents.copy()
-    children[rows] = crossover(parents[rows], parents[rows ^ 1], rng)
+    children[rows] = crossover(parents.take(rows, axis=0), parents.take(rows ^ 1, axis=0), rng)
     return children
 
 

@@ -37,7 +37,7 @@ def survivors(residents: Solutions, newcomers: Solutions, count: int) -> tuple[S
 
 def tournament(size: int, count: int, rng: Generator) -> Integers:
     """The winners of binary tournaments in a population that is sorted best first."""
-    return np.minimum(rng.integers(size, size=count), rng.integers(size, size=count))
+    return (np.minimum(rng.random(count), rng.random(count)) * size).astype(np.int64)
 
 
 def least_crowded(front: Solutions, count: int) -> Solutions:

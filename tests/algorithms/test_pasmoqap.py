@@ -12,7 +12,7 @@ from mqap.algorithms.pasmoqap import Pasmoqap
 from mqap.algorithms.protocol import Budget, Context
 from mqap.algorithms.solutions import Solutions
 
-from support.problems import as_set, problem_costs, random_problem
+from support.problems import KINDS, as_set, problem_costs, random_problem
 
 
 def first_dominating_neighbour(problem, layout):
@@ -96,3 +96,12 @@ def test_each_option_changes_the_search():
         for one in options
     ]
     assert len({frozenset(as_set(run.front.costs)) for run in runs}) == len(options)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_offspring_have_true_costs_however_near_their_parents_they_are(kind):
+    problem, rng = random_problem(kind, size=24), np.random.default_rng(0)
+    evaluator, params = Evaluator(problem), Nsga2.Params(crossover_rate=0.5, mutation_rate=0.5)
+    parents = evaluator.evaluate(random_layouts(problem, 10, rng))
+    children = params.offspring(problem, evaluator, parents, 31, rng)
+    assert children.costs.tolist() == problem_costs(problem, children.layouts)
