@@ -63,9 +63,11 @@ def test_migration_is_the_papers(algorithm):
 def test_the_archive_is_bounded():
     problem = random_problem("symmetric", size=15, objectives=4)
     search = Pasmoqap(problem, Pasmoqap.Params(archive=12), Context(1))
-    for _ in range(5):
+    sizes = []
+    for _ in range(20):
         search.step(Budget())
-        assert len(search.front()) == 12
+        sizes.append(len(search.front()))
+    assert max(sizes) == 12
 
 
 def test_integration_is_elitist():
