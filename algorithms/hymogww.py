@@ -7,7 +7,6 @@ class Hymogww(Mogww):
     """Go with the winners, which mPLS sets going again whenever one front is left."""
 
     def begin_generation(self) -> None:
-        if (losers := self.losers()).any():  # step 2
-            self.begin_walks(losers, self.params.walk)  # steps 3 to 5
-        elif not self.searched:  # step 6
+        super().begin_generation()  # steps 2 to 5
+        if not (self.walks.busy or self.searched):  # step 6
             self.begin_search()
