@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mqap.instances.arrays import Flags, Integers, Numbers
+from mqap.instances.arrays import Flags, Floats, Integers, Numbers
 from mqap.instances.errors import InputError, counted
 from mqap.instances.scaling import EXACT_LIMIT
 
@@ -69,6 +69,16 @@ def as_flags(values: ArrayLike, what: str, shape: tuple[int, ...]) -> Flags:
     return flags
 
 
+def as_plan(values: ArrayLike | None, what: str, shape: tuple[int, ...]) -> Floats | None:
+    if values is None:
+        return None
+    array = as_array(values, what).astype(np.float64)
+    if array.shape != shape or not (np.abs(array) < EXACT_LIMIT).all():
+        raise InputError(f"{what}: expected finite numbers in the shape {shape}.")
+    array.flags.writeable = False
+    return array
+
+
 def as_names(
     names: Sequence[str] | None, what: str, count: int, prefix: str = ""
 ) -> tuple[str, ...]:
@@ -110,6 +120,20 @@ def as_layouts(values: ArrayLike, facilities: int, locations: int) -> Integers:
             f"a whole number from 0 to {locations - 1}."
         )
     return array.astype(np.int64, copy=False)
+
+
+def as_current(values: ArrayLike | None, facilities: int, locations: int) -> Integers | None:
+    if values is None:
+        return None
+    try:
+        (layout,) = np.array(as_layouts(values, facilities, locations), ndmin=2)
+    except ValueError:
+        raise InputError(
+            f"current: expected one layout, which gives each of the {facilities} facilities its "
+            f"own location, a whole number from 0 to {locations - 1}."
+        ) from None
+    layout.flags.writeable = False
+    return np.asarray(layout)
 
 
 def check_placeable(allowed: Flags, facilities: Sequence[str]) -> None:

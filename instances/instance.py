@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mqap.instances import checks
-from mqap.instances.arrays import Flags, Numbers
+from mqap.instances.arrays import Flags, Floats, Integers, Numbers
 from mqap.instances.costs import layout_costs
 from mqap.instances.errors import InputError, counted
 from mqap.instances.scaling import EXACT_LIMIT, Objective
@@ -30,6 +30,9 @@ class Instance:
         maximize: For each objective, True if more is better.
         name: What to call the instance.
         objectives: The names of the objectives; `facilities` and `locations` likewise.
+        current: Today's layout, to start from and to compare with. It may break the rules.
+        coordinates: The x and y of each location, to draw a floor plan. Costs do not use them.
+        floors: The floor of each location, as a number, for that plan.
     """
 
     def __init__(
@@ -44,6 +47,9 @@ class Instance:
         objectives: Sequence[str] | None = None,
         facilities: Sequence[str] | None = None,
         locations: Sequence[str] | None = None,
+        current: ArrayLike | None = None,
+        coordinates: ArrayLike | None = None,
+        floors: ArrayLike | None = None,
     ) -> None:
         self.name = str(name)
         self.flows: Numbers = checks.as_tables(flows, "flows")
@@ -63,6 +69,9 @@ class Instance:
         self.locations = checks.as_names(locations, "locations", places)
         checks.check_distinct(self.objectives + self.facilities, "objectives and facilities")
         checks.check_placeable(self.allowed, self.facilities)
+        self.current: Integers | None = checks.as_current(current, n, places)
+        self.coordinates: Floats | None = checks.as_plan(coordinates, "coordinates", (places, 2))
+        self.floors: Floats | None = checks.as_plan(floors, "floors", (places,))
         self._tables = [self._exact_tables(k) for k in range(m)]
 
     def evaluate(self, layouts: ArrayLike) -> Numbers:

@@ -10,12 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mqap.instances.arrays import Floats, Integers, Numbers
+from mqap.instances.csv_text import csv_cell, unguarded
 from mqap.instances.errors import InputError, counted, unknown
 from mqap.instances.instance import Instance
 from mqap.instances.text import NUMBER, content_lines, number_text, read_text
 
-# A spreadsheet runs a cell that starts so, unless an apostrophe comes first.
-_FORMULA = re.compile(r"[\s']*[=+\-@\t\r]")
 _ROWS_AT_ONCE = 2000
 _PADDING = b"\xff"  # never part of UTF-8
 
@@ -30,8 +29,8 @@ class LayoutFile(NamedTuple):
 
 def csv_chunks(instance: Instance, costs: Numbers, layouts: Integers) -> Iterator[bytes]:
     """A `front.csv` in UTF-8: each row has a layout's costs, then each facility's location."""
-    yield (",".join(map(_cell, instance.objectives + instance.facilities)) + "\n").encode()
-    locations = _padded([f",{_cell(name)}" for name in instance.locations])
+    yield (",".join(map(csv_cell, instance.objectives + instance.facilities)) + "\n").encode()
+    locations = _padded([f",{csv_cell(name)}" for name in instance.locations])
     as_text: Callable[[Any], str] = str if costs.dtype.kind == "i" else number_text
     for start in range(0, len(costs), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
@@ -81,15 +80,6 @@ def read_layouts(path: Path, instance: Instance) -> LayoutFile:
     return LayoutFile(np.array(layouts), stated, [line for line, _ in rows])
 
 
-def _cell(name: str) -> str:
-    text = "'" + name if _FORMULA.match(name) else name
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[,"\n\r]', text) else text
-
-
-def _name(cell: str) -> str:
-    return (cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell).strip()
-
-
 def _header(text: str, instance: Instance) -> list[_Row] | None:
     """The file's rows, if the first one names the facilities."""
     facilities = {name.strip().casefold() for name in instance.facilities}
@@ -109,7 +99,7 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[_Row]:
     try:
         for cells in reader:
             if any(cell.strip() for cell in cells):
-                yield reader.line_num, [_name(cell) for cell in cells]
+                yield reader.line_num, [unguarded(cell).strip() for cell in cells]
     except csv.Error:  # an unclosed quote: the row is reported as one of the wrong width
         yield reader.line_num, []
 

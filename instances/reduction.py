@@ -55,6 +55,16 @@ class Reduction:
             raise RunError("the search claimed a cost that its layout does not have.")
         return Front.of(costs, placed, self._instance.maximize, noisy=~self._exact)
 
+    def core_layouts(self, layouts: Integers) -> Layouts:
+        """The user's layouts, (layouts, facilities), as the problem's. Rule breakers are dropped."""
+        facilities = np.arange(len(self._pins))
+        kept = layouts[self._instance.allowed[facilities, layouts].all(axis=1)]
+        placed = np.searchsorted(self._locations, kept[:, self._facilities])
+        empty = np.ones((len(kept), self.problem.size), np.bool_)
+        np.put_along_axis(empty, placed, False, axis=1)
+        dummies = np.nonzero(empty)[1].reshape(len(kept), self.problem.dummies)
+        return np.hstack([placed, dummies]).astype(np.uint16)
+
     def _without_pins(self, objective: Objective, sign: int) -> tuple[Integers, ...]:
         """One objective's flow, distance, linear term and constant among what is still free."""
         flow, distance, linear = (table.astype(np.int64) for table in objective[:3])

@@ -16,11 +16,13 @@ from mqap.instances.text import replacing
 _FORMAT = 1
 _NAMES = ("name", "objectives", "facilities", "locations")
 _TABLES = ("flows", "distances", "linear", "allowed", "maximize")
+_OPTIONAL = ("current", "coordinates", "floors")
 
 
 def write(instance: Instance, path: Path) -> None:
     names = json.dumps({key: getattr(instance, key) for key in _NAMES})
-    tables = {key: getattr(instance, key) for key in _TABLES}
+    tables = {key: getattr(instance, key) for key in _TABLES + _OPTIONAL}
+    tables = {key: table for key, table in tables.items() if table is not None}
     with replacing(path) as file:
         np.savez_compressed(file, format=_FORMAT, names=names, **tables)
 
@@ -29,7 +31,8 @@ def read(path: Path) -> Instance:
     with reading(path, "an instance that mqap stored"), np.load(path) as arrays:
         check_format(arrays["format"].item(), _FORMAT)
         names = json.loads(arrays["names"].item())
-        return Instance(**{key: arrays[key] for key in _TABLES}, **names)
+        keys = (*_TABLES, *(key for key in _OPTIONAL if key in arrays))
+        return Instance(**{key: arrays[key] for key in keys}, **names)
 
 
 def check_format(found: object, newest: int) -> None:

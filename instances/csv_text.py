@@ -1,0 +1,28 @@
+"""CSV in which users' names stay text when a spreadsheet opens it."""
+
+import re
+from collections.abc import Iterable
+
+from mqap.instances.text import number_text
+
+# A spreadsheet runs a cell that starts so, unless an apostrophe comes first.
+_FORMULA = re.compile(r"[\s']*[=+\-@\t\r]")
+
+
+def csv_cell(value: str | float | None) -> str:
+    """Text is guarded and quoted. A number is written in full, and None or NaN as a blank."""
+    if not isinstance(value, str):
+        if value is None or value != value:
+            return ""
+        return str(value) if abs(value) == float("inf") else number_text(float(value))
+    text = "'" + value if _FORMULA.match(value) else value
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,"\n\r]', text) else text
+
+
+def csv_line(values: Iterable[str | float | None]) -> str:
+    return ",".join(map(csv_cell, values)) + "\n"
+
+
+def unguarded(cell: str) -> str:
+    """The name that `csv_cell` was given, from what a CSV reader makes of its cell."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
