@@ -56,7 +56,7 @@ class Reduction:
         return Front.of(costs, placed, self._instance.maximize, noisy=~self._exact)
 
     def core_layouts(self, layouts: Integers) -> Layouts:
-        """The user's layouts, (layouts, facilities), as the problem's. Rule breakers are dropped."""
+        """The user's layouts as the problem's, without those that break a rule."""
         facilities = np.arange(len(self._pins))
         kept = layouts[self._instance.allowed[facilities, layouts].all(axis=1)]
         placed = np.searchsorted(self._locations, kept[:, self._facilities])
