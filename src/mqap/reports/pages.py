@@ -1,0 +1,94 @@
+"""The shell that every page shares: one file, which works offline and keeps users' text as text."""
+
+import html
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from mqap import __version__
+from mqap.instances.errors import RunError
+from mqap.instances.text import replacing
+
+REPORT = "report.html"
+
+# The browser itself refuses every request. Vega compiles its expressions, so it needs eval.
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; "
+    "img-src data: blob:; base-uri 'none'; form-action 'none'"
+)
+_ENDS_A_SCRIPT = re.compile(r"<(?=/script|!--)", re.IGNORECASE)
+
+
+def asset(name: str) -> str:
+    """The text of a file in `assets/`."""
+    return (Path(__file__).parent / "assets" / name).read_text(encoding="utf-8")
+
+
+def escaped(text: object) -> str:
+    """Safe between tags, and in a quoted attribute."""
+    return html.escape(str(text))
+
+
+def embedded_json(value: object) -> str:
+    """JSON that cannot end the element that holds it. It has no NaN: pass None for one."""
+    return json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def page(
+    title: str,
+    body: str,
+    *,
+    data: object = None,
+    scripts: Sequence[str] = (),
+    styles: Sequence[str] = (),
+) -> str:
+    """A whole page.
+
+    Args:
+        title: Plain text.
+        body: HTML, in which users' text is already `escaped`.
+        data: Anything that JSON can hold. The scripts find it in the constant `DATA`.
+        scripts: JavaScript, which runs in this order once the body is there.
+        styles: CSS, to follow `assets/page.css`.
+    """
+    read_data = 'const DATA = JSON.parse(document.getElementById("page-data").textContent);'
+    lines = [
+        "<!doctype html>",
+        '<html lang="en">',
+        "<head>",
+        '<meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta name="generator" content="mqap {__version__}">',
+        f"<title>{escaped(title)}</title>",
+        '<link rel="icon" href="data:,">',
+        *(f"<style>\n{style}</style>" for style in (asset("page.css"), *styles)),
+        "</head>",
+        "<body>",
+        "<main>",
+        '<noscript><p class="notice">This page draws its charts with JavaScript.</p></noscript>',
+        body,
+        "</main>",
+        f"<footer>Made by mqap {__version__}</footer>",
+        f'<script id="page-data" type="application/json">{embedded_json(data)}</script>',
+        *map(_script, (read_data, *scripts)),
+        "</body>",
+        "</html>",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def write_page(text: str, folder: Path) -> Path:
+    """Stores a page as the folder's `report.html`, whole or not at all."""
+    path = folder / REPORT
+    try:
+        with replacing(path) as file:
+            file.write(text.encode("utf-8", "backslashreplace"))
+    except OSError as error:
+        raise RunError(f"{path}: cannot be written ({error.strerror}).") from None
+    return path
+
+
+def _script(source: str) -> str:
+    return "<script>\n" + _ENDS_A_SCRIPT.sub(r"\\x3C", source) + "\n</script>"
