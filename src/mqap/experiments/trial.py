@@ -1,0 +1,108 @@
+"""One run of one setup on one instance, and the file that keeps it."""
+
+import json
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from mqap import __version__
+from mqap.instances import stored
+from mqap.instances.front import Front
+from mqap.instances.instance import Instance
+from mqap.result import Result, Snapshot
+
+FORMAT = 1
+_MOMENT = ("seconds", "cpu_seconds", "evaluations", "points", "quality")
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A trial that has ended. One that failed has an `error`, an empty front and no history.
+
+    Attributes:
+        number: From 1.
+        front: Its costs are the user's own, so a maximised objective is not negated.
+        history: Its last snapshot is the end of the run.
+        seconds: Of search, on the wall clock.
+        cpu_seconds: Summed over the islands, as `generations` and `evaluations` are.
+        migrants: Those that islands took from their mailboxes.
+        details: The version of mqap, and each island's totals.
+    """
+
+    instance: str
+    setup: str
+    number: int
+    seed: int
+    front: Front = field(repr=False)
+    history: tuple[Snapshot, ...] = field(default=(), repr=False)
+    error: str | None = None
+    stopped_by: str = "failure"
+    seconds: float = 0.0
+    startup_seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    generations: int = 0
+    evaluations: int = 0
+    migrants: int = 0
+    thinned: bool = False
+    proved: bool = False
+    details: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, result: Result, instance: str, setup: str, number: int) -> "Trial":
+        islands = result.islands
+        return cls(
+            instance,
+            setup,
+            number,
+            result.seed,
+            result.front,
+            result.history,
+            stopped_by=result.stopped_by,
+            seconds=result.seconds,
+            startup_seconds=result.startup_seconds,
+            cpu_seconds=sum(island.cpu_seconds for island in islands),
+            generations=sum(island.generations for island in islands),
+            evaluations=sum(island.evaluations for island in islands),
+            migrants=sum(island.received for island in islands),
+            thinned=result.thinned,
+            proved=result.proved,
+            details={"mqap": __version__, "islands": [asdict(island) for island in islands]},
+        )
+
+
+def no_front(instance: Instance) -> Front:
+    return Front(
+        np.empty((0, len(instance.objectives)), np.int64),
+        np.empty((0, len(instance.facilities)), np.int64),
+    )
+
+
+def write(trial: Trial, file: BinaryIO) -> None:
+    record = {one.name: getattr(trial, one.name) for one in fields(trial) if one.name != "front"}
+    record["history"] = [
+        [*(getattr(moment, name) for name in _MOMENT), len(moment.costs)]
+        for moment in trial.history
+    ]
+    front = trial.front
+    np.savez_compressed(
+        file,
+        record=np.frombuffer(json.dumps({"format": FORMAT, **record}).encode(), np.uint8),
+        costs=np.concatenate([front.costs, *(moment.costs for moment in trial.history)]),
+        layouts=front.layouts.astype(np.min_scalar_type(front.layouts.max(initial=0))),
+    )
+
+
+def read(path: Path) -> Trial:
+    with stored.reading(path, "a trial that mqap stored"), np.load(path) as arrays:
+        record = json.loads(arrays["record"].tobytes())
+        stored.check_format(record.pop("format"), FORMAT)
+        layouts, moments = arrays["layouts"].astype(np.int64), record.pop("history")
+        ends = np.cumsum([len(layouts), *(moment.pop() for moment in moments)])
+        costs, *samples = np.split(arrays["costs"], ends[:-1])
+        history = tuple(
+            Snapshot(**dict(zip(_MOMENT, moment, strict=True)), costs=sample)
+            for moment, sample in zip(moments, samples, strict=True)
+        )
+        return Trial(front=Front(costs, layouts), history=history, **record)
