@@ -9,7 +9,7 @@ from mqap.algorithms.operators.breeding import Breeding
 from mqap.algorithms.operators.descent import DominanceDescent
 from mqap.algorithms.operators.layouts import random_layouts
 from mqap.algorithms.operators.selection import best_first, least_crowded, survivors
-from mqap.algorithms.protocol import Budget, Context, Step
+from mqap.algorithms.protocol import UNLIMITED, Budget, Context, Step
 from mqap.algorithms.settings import Count, PopulationSize, Seconds
 from mqap.algorithms.solutions import Solutions
 from mqap.algorithms.state import Restorable
@@ -43,7 +43,7 @@ class Pasmoqap(Restorable):
             _PUBLISHED_SECONDS if context.clocked else math.inf
         )
         self.max_evaluations = params.local_search_evaluations or (
-            _EVALUATIONS_WITHOUT_CLOCK if self.max_seconds == math.inf else 2**62
+            _EVALUATIONS_WITHOUT_CLOCK if self.max_seconds == math.inf else UNLIMITED
         )
         self.elite = Solutions.none(problem)  # the paper's archive
         self.population = Solutions.none(problem)  # sorted best first

@@ -13,6 +13,8 @@ from mqap.algorithms.archive import DEFAULT_LIMIT
 from mqap.algorithms.solutions import Solutions
 from mqap.instances.problem import Problem
 
+UNLIMITED = 2**62  # evaluations; kernels can still add to it
+
 
 @dataclass(frozen=True)
 class Context:
@@ -51,7 +53,7 @@ class Budget:
         progress: The share of the run that is gone; None if the run is not clocked.
     """
 
-    evaluations: int = 2**62
+    evaluations: int = UNLIMITED
     seconds: float = math.inf
     progress: float | None = None
     _made: float = field(default_factory=time.monotonic, init=False, repr=False)

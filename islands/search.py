@@ -6,7 +6,7 @@ import time
 import traceback
 
 from mqap.algorithms.harness import Harness
-from mqap.algorithms.protocol import Budget, Step
+from mqap.algorithms.protocol import UNLIMITED, Budget, Step
 from mqap.algorithms.registry import is_built_in
 from mqap.instances.errors import RunError, located
 from mqap.instances.problem import Problem
@@ -109,7 +109,7 @@ class Search:
 
     def _budget(self) -> Budget:
         status, stop = self.status, self._stop
-        left = (stop.evaluations or 2**62) - status.evaluations
+        left = (stop.evaluations or UNLIMITED) - status.evaluations
         if not stop.clocked:
             return Budget(min(left, _STEP_EVALUATIONS))
         seconds = min(
