@@ -1,0 +1,37 @@
+"""How good a front is, as plain functions on arrays of costs, (points, objectives).
+
+A front is a set: repeated and dominated rows do not count. `maximize` is one flag for all
+objectives, or one for each. An empty front is the worst there is.
+"""
+
+from mqap.indicators.functions import (
+    additive_epsilon,
+    bounds,
+    coverage,
+    dominance_ranks,
+    epsilon,
+    gd,
+    hypervolume,
+    igd,
+    igd_plus,
+    normalize,
+    share_found,
+    size,
+    spread,
+)
+
+__all__ = [
+    "additive_epsilon",
+    "bounds",
+    "coverage",
+    "dominance_ranks",
+    "epsilon",
+    "gd",
+    "hypervolume",
+    "igd",
+    "igd_plus",
+    "normalize",
+    "share_found",
+    "size",
+    "spread",
+]

@@ -1,0 +1,164 @@
+"""The public indicators, which check what they are given."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from mqap.indicators import measures
+from mqap.indicators.measures import Points, Scale
+from mqap.indicators.ranking import Panel
+from mqap.instances.arrays import Flags, Floats
+from mqap.instances.errors import InputError, counted
+
+Senses: TypeAlias = bool | Sequence[bool] | Flags
+
+
+def size(front: ArrayLike, *, maximize: Senses = False) -> int:
+    """The number of distinct, non-dominated points."""
+    return len(_checked([front], maximize)[0][0])
+
+
+def bounds(fronts: Iterable[ArrayLike], *, maximize: Senses = False) -> tuple[Floats, Floats]:
+    """(ideal, nadir): each objective's best and worst value on any of the fronts."""
+    points, flags = _checked(fronts, maximize)
+    if not any(map(len, points)):
+        raise InputError("there are no points to take bounds from. Give a front that has some.")
+    rows = np.vstack(points)
+    return measures.flipped(rows.min(axis=0), flags), measures.flipped(rows.max(axis=0), flags)
+
+
+def normalize(
+    front: ArrayLike, ideal: ArrayLike, nadir: ArrayLike, *, maximize: Senses = False
+) -> Floats:
+    """The front with `ideal` at 0 and `nadir` at 1, so that every objective is minimised."""
+    (points, best, worst), _ = _checked([front, [ideal], [nadir]], maximize)
+    if not (len(best) and len(worst)) or (best > worst).any():
+        raise InputError(
+            "`ideal` must hold each objective's best value, and `nadir` its worst. "
+            "Check their order, and `maximize`."
+        )
+    return Scale(best[0], worst[0])(points)
+
+
+def hypervolume(
+    front: ArrayLike,
+    ideal: ArrayLike,
+    nadir: ArrayLike,
+    *,
+    maximize: Senses = False,
+    approximate: bool = False,
+) -> float:
+    """The volume that the normalised front dominates, up to 1.1 on every objective.
+
+    The exact value can take minutes for a large front of four or more objectives. `approximate`
+    estimates it along fixed rays.
+    """
+    scaled = normalize(front, ideal, nadir, maximize=maximize)
+    if scaled.shape[1] > measures.MOST_OBJECTIVES:
+        raise InputError(f"hypervolume takes {measures.MOST_OBJECTIVES} objectives at most.")
+    return measures.hypervolume(scaled, approximate)
+
+
+def gd(front: ArrayLike, reference: ArrayLike, *, maximize: Senses = False) -> float:
+    """The plain mean of the Euclidean distances from each point to the nearest reference point."""
+    return measures.mean_distance(*_against(front, reference, maximize))
+
+
+def igd(front: ArrayLike, reference: ArrayLike, *, maximize: Senses = False) -> float:
+    """The mean distance from each reference point to the nearest point of the front."""
+    points, targets = _against(front, reference, maximize)
+    return measures.mean_distance(targets, points)
+
+
+def igd_plus(front: ArrayLike, reference: ArrayLike, *, maximize: Senses = False) -> float:
+    """As `igd`, but only the objectives on which the front's point is worse count."""
+    return measures.igd_plus(*_against(front, reference, maximize))
+
+
+def epsilon(front: ArrayLike, other: ArrayLike, *, maximize: Senses = False) -> float:
+    """The least factor by which `front` must improve to cover `other`.
+
+    With a reference front as `other` this is the unary indicator. It is NaN unless every cost is
+    above 0.
+    """
+    (ours, theirs), flags = _checked([front, other], maximize)
+    return measures.epsilon(ours, theirs, flags)
+
+
+def additive_epsilon(front: ArrayLike, other: ArrayLike, *, maximize: Senses = False) -> float:
+    """The least amount by which `front` must improve on every objective to cover `other`."""
+    return measures.additive_epsilon(*_checked([front, other], maximize)[0])
+
+
+def coverage(front: ArrayLike, other: ArrayLike, *, maximize: Senses = False) -> float:
+    """The share of `other`'s points that a point of `front` dominates or equals."""
+    return measures.coverage(*_checked([front, other], maximize)[0])
+
+
+def share_found(front: ArrayLike, reference: ArrayLike, *, maximize: Senses = False) -> float:
+    """The share of the reference points that the front has, exactly."""
+    points, targets = _against(front, reference, maximize)
+    return measures.share_found(points, KDTree(targets))
+
+
+def spread(front: ArrayLike, reference: ArrayLike, *, maximize: Senses = False) -> float:
+    """Deb's Δ: 0 for evenly spaced points that reach the reference's ends. NaN if there are none.
+
+    With more than two objectives, a point's gap is the distance to its nearest neighbour.
+    """
+    points, targets = _against(front, reference, maximize)
+    return measures.spread(points, measures.extremes(targets))
+
+
+def dominance_ranks(fronts: Iterable[ArrayLike], *, maximize: Senses = False) -> list[int]:
+    """For each front, how many of the others cover it and are not the same."""
+    points, _ = _checked(fronts, maximize)
+    if not any(map(len, points)):
+        return [0] * len(points)
+    rows = np.vstack(points)
+    return list(map(Panel(points, Scale(rows.min(axis=0), rows.max(axis=0))).rank, points))
+
+
+def _against(front: ArrayLike, reference: ArrayLike, maximize: Senses) -> tuple[Points, Points]:
+    (points, targets), _ = _checked([front, reference], maximize)
+    if not len(targets):
+        raise InputError("the reference front is empty. Give one with at least one point.")
+    return points, targets
+
+
+def _checked(fronts: Iterable[object], maximize: Senses) -> tuple[list[Points], Flags]:
+    tables, flags = list(map(_table, fronts)), np.asarray(maximize)
+    if flags.dtype != np.bool_ or flags.ndim > 1:
+        raise InputError("`maximize` must be True, False, or one of them for each objective.")
+    widths = sorted({table.shape[1] for table in tables if table.shape[1]})
+    if len(widths) > 1:
+        raise InputError(
+            f"some costs have {counted(widths[0], 'objective')} and others {widths[1]}. "
+            "Compare fronts of one problem."
+        )
+    objectives = widths[0] if widths else max(flags.size, 1)
+    if flags.ndim and len(flags) != objectives:
+        raise InputError(
+            f"`maximize` has {counted(len(flags), 'flag')} for {counted(objectives, 'objective')}. "
+            "Give one for each."
+        )
+    flags = np.full(objectives, flags)
+    return [measures.as_points(table.reshape(-1, objectives), flags) for table in tables], flags
+
+
+def _table(front: object) -> Floats:
+    shape = "a front is a table of numbers, with a row for each point"
+    try:
+        table = np.asarray(front, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{shape}. Of a result, give `result.front.costs`.") from None
+    if table.shape == (0,):
+        return table.reshape(0, 0)
+    if table.ndim != 2:
+        raise InputError(f"{shape}, but this has the shape {table.shape}. One point is [[1, 2]].")
+    if not np.isfinite(table).all():
+        raise InputError("a front has a cost that is NaN or infinite. Leave that point out.")
+    return table
