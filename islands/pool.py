@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from typing import Any, Protocol
 
 from mqap.algorithms.registry import is_built_in
@@ -11,7 +11,7 @@ from mqap.islands import starting_ray
 from mqap.islands.coordinator import Coordinator
 from mqap.islands.handles import Handle, LocalHandle, RayHandle
 from mqap.islands.island import Island
-from mqap.islands.machine import check_memory
+from mqap.islands.machine import check_memory, usable_cores
 from mqap.islands.plan import RunPlan
 from mqap.islands.shipping import by_value
 
@@ -84,6 +84,7 @@ class RayPool:
         # On a Ray that has been shut down, any call would start a new one, with its defaults.
         for handle in self._handles if starting_ray.is_running() else ():
             ray.kill(handle.actor)
+        self._handles = []
 
     def _placement(self, islands: int) -> dict[str, Any]:
         """On a cluster, a CPU each where there are enough free, and else an even part of one."""
@@ -97,28 +98,51 @@ class RayPool:
         return {"num_cpus": cpus, "scheduling_strategy": "SPREAD"}
 
 
+class RayPools:
+    """Pools on one Ray, which can serve their runs side by side."""
+
+    def __init__(self, own_ray: bool) -> None:
+        self._own_ray = own_ray
+        self._pools: list[RayPool] = []
+
+    @property
+    def cores(self) -> int:
+        import ray
+
+        return usable_cores() if self._own_ray else int(ray.cluster_resources().get("CPU", 1))
+
+    def new_pool(self) -> RayPool:
+        self._pools.append(pool := RayPool(self._own_ray))
+        return pool
+
+    def close(self) -> None:
+        for pool in self._pools:
+            pool.close()
+
+
+@contextmanager
+def ray_pools(address: str | None, workers: int) -> Iterator[RayPools]:
+    """Joins a cluster, or starts a Ray for so many actors. A running Ray is left running."""
+    address, own_ray = starting_ray.cluster_address(address), False
+    with ExitStack() as stack:
+        if address and not starting_ray.is_running():
+            stack.enter_context(starting_ray.joined_ray(address))
+        elif own_ray := not starting_ray.is_running():
+            # Ray starts a worker ahead for each CPU that it is told of. Our actors reserve none.
+            stack.enter_context(starting_ray.local_ray(num_cpus=workers))
+        yield stack.enter_context(closing(RayPools(own_ray)))
+
+
 @contextmanager
 def pool_for(plan: RunPlan, address: str | None, debug: bool) -> Iterator[Pool]:
-    """One island with a built-in algorithm needs no Ray. A running Ray is left running."""
-    address = starting_ray.cluster_address(address)
-    with ExitStack() as stack:
-        pool: Pool
-        alone = len(plan.islands) == 1 and is_built_in(plan.islands[0].algorithm)
-        if debug or (alone and not address):
-            pool = LocalPool()
-        elif starting_ray.is_running():
-            pool = RayPool(own_ray=False)
-        else:
-            # Ray starts a worker ahead for each CPU that it is told of. Our actors reserve none.
-            workers = len(plan.islands) + 1
-            stack.enter_context(
-                starting_ray.joined_ray(address)
-                if address
-                else starting_ray.local_ray(num_cpus=workers)
-            )
-            pool = RayPool(own_ray=not address)
-        stack.callback(pool.close)
-        yield pool
+    """One island with a built-in algorithm needs no Ray."""
+    alone = len(plan.islands) == 1 and is_built_in(plan.islands[0].algorithm)
+    if debug or (alone and not starting_ray.cluster_address(address)):
+        with closing(LocalPool()) as pool:
+            yield pool
+    else:
+        with ray_pools(address, workers=len(plan.islands) + 1) as pools:
+            yield pools.new_pool()
 
 
 def check_room(plan: RunPlan, address: str | None, size: int, objectives: int) -> None:

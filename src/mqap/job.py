@@ -50,7 +50,7 @@ class Job:
     ) -> Result:
         """Starts Ray if it is needed. Whatever is wrong with the input is refused before that."""
         check_room(self.plan, address, len(self.instance.locations), len(self.instance.objectives))
-        self._let_algorithms_refuse()
+        self.check()
         with run_folder.reserved(folder, force) if folder else nullcontext():
             log.info("Solving %s; seed %d.", self.instance, self.plan.seed)
             warm_up((island.algorithm for island in self.plan.islands), _announce_compiling)
@@ -87,7 +87,8 @@ class Job:
         _report_failures(result)
         return result
 
-    def _let_algorithms_refuse(self) -> None:
+    def check(self) -> None:
+        """Lets the algorithms refuse the problem. Starts nothing."""
         problem = self._reduction.problem  # which may refuse too
         for index, island in enumerate(self.plan.islands):
             if issubclass(island.algorithm, ChecksProblem):
