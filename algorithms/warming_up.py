@@ -20,10 +20,13 @@ from mqap.instances.problem import Problem
 from mqap.instances.reduction import Reduction
 
 _STEPS = 12
+_warm: set[frozenset[str]] = set()
 
 
 def warm_up(algorithms: Iterable[type[Algorithm]], announce: Callable[[], None]) -> None:
     kinds = list(dict.fromkeys(algorithms))
+    if (names := frozenset(map(registry.reference_to, kinds))) in _warm:
+        return
     problem = Reduction(generate_uniform(5)).problem
     problem = replace(problem, allowed=~np.eye(problem.size, dtype=np.bool_))
 
@@ -38,6 +41,7 @@ def warm_up(algorithms: Iterable[type[Algorithm]], announce: Callable[[], None])
                 small.step(Budget())
 
     compile_once(exercise, announce)
+    _warm.add(names)
 
 
 def _use_shared_parts(problem: Problem) -> None:

@@ -6,6 +6,7 @@ import inspect
 import site
 import sys
 import sysconfig
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,6 +14,7 @@ from types import ModuleType
 from typing import Any
 
 _CACHED_FUNCTION = type(functools.cache(print))
+_REGISTERS = threading.RLock()  # pickle's are global, and runs may be prepared side by side
 
 
 @contextmanager
@@ -20,10 +22,10 @@ def by_value(classes: Iterable[type]) -> Iterator[None]:
     """Meanwhile, the code of the classes' modules travels with them, unless it is installed."""
     from ray import cloudpickle
 
-    with ExitStack() as restore:
+    with _REGISTERS, ExitStack() as restore:
         copyreg.pickle(_CACHED_FUNCTION, _cached_by_value)
         restore.callback(copyreg.dispatch_table.pop, _CACHED_FUNCTION)
-        for module in _own_modules(classes):
+        for module in own_modules(classes):
             if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(module)
                 restore.callback(cloudpickle.unregister_pickle_by_value, module)
@@ -42,7 +44,7 @@ def _cached_again(function: Any, parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
 
 
-def _own_modules(classes: Iterable[type]) -> list[ModuleType]:
+def own_modules(classes: Iterable[type]) -> list[ModuleType]:
     """Those of the classes, and those of the user's that they refer to."""
     found: list[ModuleType] = []
     unread: list[object] = [base for one in classes for base in one.__mro__]

@@ -74,7 +74,7 @@ ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | None
 
 
 def gather(
-    source: ConfigSource, overrides: Mapping[str, Any], label: Callable[[str], str] = str
+    source: ConfigSource | Document, overrides: Mapping[str, Any], label: Callable[[str], str] = str
 ) -> tuple[Config, Document]:
     """The file's settings with the overrides laid over them. `label` names an override's origin."""
     document = _document(source)
@@ -119,7 +119,9 @@ def gather(
     return _checked(document), document
 
 
-def _document(source: ConfigSource) -> Document:
+def _document(source: ConfigSource | Document) -> Document:
+    if isinstance(source, Document):
+        return source
     if source is None or isinstance(source, Mapping):
         return Document(copy.deepcopy(dict(source or {})), {(): "config"} if source else {})
     if not isinstance(source, str | os.PathLike):

@@ -19,7 +19,7 @@ class StopRequest:
 
 
 @contextmanager
-def stop_requests() -> Iterator[StopRequest]:
+def stop_requests(note: str = "Stopping, and saving the front so far.") -> Iterator[StopRequest]:
     """A second signal ends the program at once. A handler of the caller's own is left alone."""
     request, signalled = StopRequest(), threading.Event()
 
@@ -29,7 +29,7 @@ def stop_requests() -> Iterator[StopRequest]:
             raise KeyboardInterrupt if reason == "interrupt" else SystemExit(EXIT_CODES[reason])
         signalled.set()
         request.reason = reason
-        logging.getLogger("mqap").info("Stopping, and saving the front so far.")
+        logging.getLogger("mqap").info(note)
 
     with ExitStack() as restore:
         for number in _REASONS if threading.current_thread() is threading.main_thread() else ():

@@ -49,11 +49,10 @@ class Job:
         callback: Callback | None,
     ) -> Result:
         """Starts Ray if it is needed. Whatever is wrong with the input is refused before that."""
-        check_room(self.plan, address, len(self.instance.locations), len(self.instance.objectives))
-        self.check()
+        self.check(address)
         with run_folder.reserved(folder, force) if folder else nullcontext():
             log.info("Solving %s; seed %d.", self.instance, self.plan.seed)
-            warm_up((island.algorithm for island in self.plan.islands), _announce_compiling)
+            warm_up((island.algorithm for island in self.plan.islands), announce_compiling)
             with stop_requests() as request, pool_for(self.plan, address, debug) as pool:
                 return self.run_on(pool, request, folder, callback)
 
@@ -87,8 +86,9 @@ class Job:
         _report_failures(result)
         return result
 
-    def check(self) -> None:
-        """Lets the algorithms refuse the problem. Starts nothing."""
+    def check(self, address: str | None) -> None:
+        """Lets the machine and the algorithms refuse the problem. Starts nothing."""
+        check_room(self.plan, address, len(self.instance.locations), len(self.instance.objectives))
         problem = self._reduction.problem  # which may refuse too
         for index, island in enumerate(self.plan.islands):
             if issubclass(island.algorithm, ChecksProblem):
@@ -138,7 +138,7 @@ class Job:
         )
 
 
-def _announce_compiling() -> None:
+def announce_compiling() -> None:
     log.warning("Compiling the search kernels. This happens once, and takes about half a minute.")
 
 
