@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from mqap.indicators.measures import rounded
 from mqap.instances.arrays import Floats
 
 _MOST_EXACT = 50  # values in a sample
 _MOST_ARRANGEMENTS = 13_000  # 8 against 8, or 13 pairs
-_DIGITS = 12
 
 
 class Friedman(NamedTuple):
@@ -44,12 +44,10 @@ def rank_sum(first: ArrayLike, second: ArrayLike) -> float:
 
 def signed_rank(first: ArrayLike, second: ArrayLike) -> float:
     """The p-value of Wilcoxon's test, for paired samples. Equal pairs are left out."""
-    ours, theirs = np.asarray(first, np.float64), np.asarray(second, np.float64)
-    differences = ours[ours != theirs] - theirs[ours != theirs]
-    if not len(differences):
+    signed = signed_ranks(first, second)
+    ranks = np.abs(signed)
+    if not len(ranks):
         return 1.0
-    ranks = stats.rankdata([rounded(abs(one)) for one in differences])
-    signed = np.sign(differences) * ranks
     if len(set(ranks)) == len(ranks) <= _MOST_EXACT:
         return float(stats.wilcoxon(signed, method="exact").pvalue)
     if 2 ** len(ranks) <= _MOST_ARRANGEMENTS:
@@ -59,6 +57,14 @@ def signed_rank(first: ArrayLike, second: ArrayLike) -> float:
         return float(flips.pvalue)
     p = stats.wilcoxon(signed, method="asymptotic", correction=True).pvalue
     return max(float(p), least_signed_rank(len(ranks)))
+
+
+def signed_ranks(first: ArrayLike, second: ArrayLike) -> Floats:
+    """Of the differences that are not 0; positive where `first` is higher."""
+    ours, theirs = np.asarray(first, np.float64), np.asarray(second, np.float64)
+    differences = ours[ours != theirs] - theirs[ours != theirs]
+    ranks: Floats = stats.rankdata([rounded(abs(one)) for one in differences])
+    return np.sign(differences) * ranks
 
 
 def holm(p_values: Sequence[float], family: int = 0) -> list[float]:
@@ -106,11 +112,6 @@ def trials_needed(alpha: float, family: int) -> int:
 
 def instances_needed(alpha: float, family: int) -> int:
     return next(n for n in count(1) if least_signed_rank(n) * family <= alpha)
-
-
-def rounded(value: float) -> float:
-    """Without the noise of summing, which must not break a tie."""
-    return float(f"{value:.{_DIGITS}g}")
 
 
 def _ranks(first: ArrayLike, second: ArrayLike) -> tuple[tuple[float, ...], tuple[float, ...]]:

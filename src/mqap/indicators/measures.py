@@ -48,6 +48,17 @@ class Scale:
     def __call__(self, points: Points) -> Points:
         return (points - self.ideal) / np.where(self.nadir > self.ideal, self.nadir - self.ideal, 1)
 
+    def including(self, points: Points) -> "Scale":
+        if not len(points):
+            return self
+        lowest, highest = points.min(axis=0), points.max(axis=0)
+        return Scale(np.minimum(self.ideal, lowest), np.maximum(self.nadir, highest))
+
+
+def rounded(value: float) -> float:
+    """Without the noise of summing, which must not break a tie."""
+    return float(f"{value:.12g}")
+
 
 def is_exact_quick(points: int, objectives: int) -> bool:
     return objectives <= 3 or points <= _MOST_EXACT.get(objectives, _MOST_EXACT_BEYOND)

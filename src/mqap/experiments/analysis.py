@@ -1,0 +1,160 @@
+"""Scores the stored trials of one instance, holding few of them at a time."""
+
+import math
+from array import array
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from mqap.algorithms.exact import Exact
+from mqap.algorithms.protocol import Budget, Context
+from mqap.experiments.store import Store
+from mqap.experiments.trial import Trial
+from mqap.indicators import measures
+from mqap.indicators.measures import Points
+from mqap.indicators.ranking import Panel
+from mqap.indicators.scoring import INDICATORS, Basis, Gathering, Scorer, Source
+from mqap.instances.arrays import Flags, Floats
+from mqap.instances.catalogue import reference_for
+from mqap.instances.instance import Instance
+from mqap.instances.reduction import Reduction
+
+TIMINGS = ("seconds", "cpu_seconds")
+_MOST_LAYOUTS = math.factorial(10)  # enumerated in about a second
+_MOST_ENUMERATED_OBJECTIVES = 4  # with more, most layouts may be on the front
+_PANEL_FRONTS, _PANEL_POINTS = 300, 3_000_000
+
+
+class Summary(NamedTuple):
+    """`deviation` is the sample standard deviation, and NaN for a single value."""
+
+    mean: float
+    deviation: float
+
+    @classmethod
+    def of(cls, values: Floats) -> "Summary":
+        if len(values) < 2 or not np.isfinite(values).all():
+            return cls(float(values.mean()), math.nan)
+        if (values == values[0]).all():
+            return cls(float(values[0]), 0.0)
+        return cls(measures.rounded(values.mean()), float(values.std(ddof=1)))
+
+
+@dataclass(eq=False)
+class Scores:
+    """One instance's results, by setup. Undefined values and failed trials are left out.
+
+    Attributes:
+        basis: None if no trial found a point.
+        samples: Each trial's value of the deciding indicator.
+        summaries: By indicator or timing, and then by setup.
+        failures: How many trials failed, and `errors` why the first did.
+        ranked_against: The number of fronts that dominance ranks count among.
+    """
+
+    instance: str
+    basis: Basis | None = None
+    samples: dict[str, Floats] = field(default_factory=dict)
+    summaries: dict[str, dict[str, Summary]] = field(default_factory=dict)
+    finished: Counter[str] = field(default_factory=Counter)
+    failures: Counter[str] = field(default_factory=Counter)
+    errors: dict[str, str] = field(default_factory=dict)
+    thinned: int = 0
+    ranked_against: int = 0
+
+
+class Analysis:
+    """Reads the trials once for their bounds and reference front, and again to score them."""
+
+    def __init__(self, store: Store, name: str) -> None:
+        self._store, self._instance = store, store.instance(name)
+        self._scores, self._points = Scores(name), 0
+        self.scorer = self._survey()
+
+    def run(self, indicator: str, on_trial: Callable[[Trial, dict[str, float]], None]) -> Scores:
+        scores, scorer = self._scores, self.scorer
+        panel = scorer and self._panel(scorer.basis)
+        for setup in (one.name for one in self._store.setups):
+            columns = {name: array("d") for name in (*INDICATORS, *TIMINGS)}
+            for trial in self._store.trials(scores.instance, setup):
+                values = {}
+                if trial.error is None and scorer and panel:
+                    points = points_of(trial, self._instance.maximize)
+                    values = scorer.scores(points, panel.rank(points))
+                    timings = {name: getattr(trial, name) for name in TIMINGS}
+                    for name, value in (values | timings).items():
+                        if not math.isnan(value):
+                            columns[name].append(value)
+                on_trial(trial, values)
+            for name, column in columns.items():
+                if column:
+                    scores.summaries.setdefault(name, {})[setup] = Summary.of(np.array(column))
+            if columns[indicator]:
+                scores.samples[setup] = np.array(columns[indicator])
+        return scores
+
+    def _survey(self) -> Scorer | None:
+        instance, scores = self._instance, self._scores
+        seen, proved = Gathering(len(instance.objectives)), False
+        for trial in self._store.trials(scores.instance):
+            if trial.error is None:
+                seen.add(points_of(trial, instance.maximize))
+                scores.finished[trial.setup] += 1
+                scores.thinned += trial.thinned
+                self._points += len(trial.front)
+                proved |= trial.proved
+            else:
+                scores.failures[trial.setup] += 1
+                scores.errors.setdefault(trial.setup, trial.error)
+        if not seen.largest:
+            return None
+        true = None if proved else true_front(instance)
+        source: Source = "true" if proved or true is not None else "pooled"
+        reference = seen.pooled() if true is None else true
+        scorer = Scorer(
+            instance.objectives, instance.maximize, seen, reference, source, reference_for(instance)
+        )
+        scores.basis = scorer.basis
+        return scorer
+
+    def _panel(self, basis: Basis) -> Panel:
+        """Ranking all against all is quadratic, so of many trials each setup's first ones serve."""
+        finished = self._scores.finished
+        size = max(2, min(_PANEL_FRONTS, _PANEL_POINTS * finished.total() // self._points))
+        setups = list(finished)[:: math.ceil(len(finished) / size)]
+        each = None if finished.total() <= size else size // len(setups)
+        fronts = [
+            points_of(trial, basis.maximize)
+            for setup in setups
+            for trial in islice(finished_trials(self._store, self._scores.instance, setup), each)
+        ]
+        self._scores.ranked_against = len(fronts)
+        return Panel(fronts, basis.scale)
+
+
+def finished_trials(store: Store, instance: str, setup: str) -> Iterator[Trial]:
+    return (trial for trial in store.trials(instance, setup) if trial.error is None)
+
+
+def points_of(trial: Trial, maximize: Flags) -> Points:
+    return measures.as_points(trial.front.costs, maximize)
+
+
+def true_front(instance: Instance) -> Points | None:
+    """By trying every layout, if that is quick and exact."""
+    reduction = Reduction(instance)
+    problem = reduction.problem
+    layouts = math.perm(problem.size, problem.size - problem.dummies)
+    if layouts > _MOST_LAYOUTS or problem.objectives > _MOST_ENUMERATED_OBJECTIVES:
+        return None
+    search = Exact(problem, Exact.Params(), Context(seed=0))
+    while not (step := search.step(Budget())).idle:
+        pass
+    if not (step.proved and reduction.is_exact):
+        return None
+    found = search.front()
+    return measures.as_points(reduction.front(found.layouts, found.costs).costs, instance.maximize)

@@ -1,0 +1,150 @@
+"""Every indicator at once, for fronts of one problem, on a common scale and reference."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mqap.indicators import measures
+from mqap.indicators.measures import Points, Scale
+from mqap.instances.arrays import Flags
+from mqap.instances.catalogue import Reference
+
+Source: TypeAlias = Literal["true", "given", "pooled"]
+
+_MERGED_AT = 5_000  # waiting points
+_MOST_PAIRS = 5 * 10**7  # of a front's and the reference's points, for IGD+ and epsilon
+_LEAST_SAMPLE = 1_000
+_SKETCH = 600
+
+
+class Indicator(NamedTuple):
+    title: str
+    higher_is_better: bool
+    meaning: str
+
+
+INDICATORS = {
+    "hypervolume": Indicator("Hypervolume", True, "on normalised costs, up to 1.1"),
+    "best_known_share": Indicator("Share of the best known", True, "by hypervolume"),
+    "gd": Indicator("GD", False, "mean distance to the reference front, in raw costs"),
+    "igd": Indicator("IGD", False, "mean distance from the reference front, normalised"),
+    "igd_plus": Indicator("IGD+", False, "as IGD, but only what is worse counts"),
+    "epsilon": Indicator("Epsilon", False, "the factor needed to cover the reference front"),
+    "additive_epsilon": Indicator("Additive epsilon", False, "on normalised costs"),
+    "spread": Indicator("Spread", False, "Deb's measure, on normalised costs"),
+    "points": Indicator("Points", True, "the size of the front"),
+    "share_found": Indicator("Share found", True, "of the reference front's points"),
+    "dominance_rank": Indicator("Dominance rank", False, "the number of better fronts"),
+}
+
+
+class Gathering:
+    """The bounds and the pooled front of fronts that are seen one at a time."""
+
+    def __init__(self, objectives: int) -> None:
+        self.scale = Scale(np.full(objectives, np.inf), np.full(objectives, -np.inf))
+        self.largest = 0
+        self._parts, self._waiting = [np.empty((0, objectives))], 0
+
+    def add(self, points: Points) -> None:
+        self.largest = max(self.largest, len(points))
+        self.scale = self.scale.including(points)
+        self._parts.append(points)
+        self._waiting += len(points)
+        if self._waiting > max(_MERGED_AT, len(self._parts[0])):
+            self.pooled()
+
+    def pooled(self) -> Points:
+        self._parts, self._waiting = [measures.nondominated(np.vstack(self._parts))], 0
+        return self._parts[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What scores were measured against.
+
+    Attributes:
+        points: On the reference front.
+        sampled: Those of them that IGD, IGD+ and the epsilons used.
+        sketch: A few of them, for figures.
+    """
+
+    objectives: tuple[str, ...]
+    maximize: Flags
+    scale: Scale
+    source: Source
+    points: int
+    sampled: int
+    sketch: Points
+    approximate: bool
+
+    def record(self) -> dict[str, Any]:
+        """In the user's own terms, for JSON."""
+        return {
+            "objectives": list(self.objectives),
+            "maximize": self.maximize.tolist(),
+            "ideal": measures.flipped(self.scale.ideal, self.maximize).tolist(),
+            "nadir": measures.flipped(self.scale.nadir, self.maximize).tolist(),
+            "hypervolume_corner": measures.CORNER,
+            "hypervolume_exact": not self.approximate,
+            "reference": self.source,
+            "reference_points": self.points,
+            "reference_points_sampled": self.sampled,
+        }
+
+
+class Scorer:
+    """The scale spans every front, so that none has a hypervolume of 0 for being far behind."""
+
+    def __init__(
+        self,
+        objectives: tuple[str, ...],
+        maximize: Flags,
+        seen: Gathering,
+        reference: Points,
+        source: Source,
+        best_known: Reference | None,
+    ) -> None:
+        scale = seen.scale.including(reference)
+        self.reference, self._tree, self._best_known = reference, KDTree(reference), best_known
+        self._sample = measures.even_sample(
+            reference, max(_LEAST_SAMPLE, _MOST_PAIRS // max(seen.largest, 1))
+        )
+        self._scaled_sample, self._ends = scale(self._sample), scale(measures.extremes(reference))
+        self.basis = Basis(
+            objectives,
+            maximize,
+            scale,
+            source,
+            points=len(reference),
+            sampled=len(self._sample),
+            sketch=measures.even_sample(reference, _SKETCH),
+            approximate=not measures.is_exact_quick(seen.largest, len(objectives)),
+        )
+
+    def scores(self, points: Points, dominance_rank: int) -> dict[str, float]:
+        """In the order of `INDICATORS`. NaN stands for undefined."""
+        scaled = self.basis.scale(points)
+        values = {
+            "hypervolume": measures.hypervolume(scaled, self.basis.approximate),
+            "best_known_share": self._best_known_share(points),
+            "gd": measures.mean_distance(points, self.reference, self._tree),
+            "igd": measures.mean_distance(self._scaled_sample, scaled),
+            "igd_plus": measures.igd_plus(scaled, self._scaled_sample),
+            "epsilon": measures.epsilon(points, self._sample, self.basis.maximize),
+            "additive_epsilon": measures.additive_epsilon(scaled, self._scaled_sample),
+            "spread": measures.spread(scaled, self._ends),
+            "points": len(points),
+            "share_found": measures.share_found(points, self._tree),
+            "dominance_rank": dominance_rank,
+        }
+        return {name: measures.rounded(value) for name, value in values.items()}
+
+    def _best_known_share(self, points: Points) -> float:
+        if (best := self._best_known) is None:
+            return math.nan
+        volume = measures.hypervolume((points - best.ideal) / best.units, self.basis.approximate)
+        return round(volume / best.hypervolume, 7)  # the catalogue has 8 decimals

@@ -1,0 +1,157 @@
+"""An experiment's answer in words: which setup is better, where, and how surely."""
+
+from collections.abc import Sequence
+from statistics import median
+from typing import NamedTuple
+
+from mqap.experiments import statistics
+from mqap.experiments.verdicts import Outcome, Verdicts
+from mqap.instances.errors import counted
+from mqap.reports.findings import Findings
+from mqap.reports.tables import p_value
+
+_MOST_NAMES, _MOST_RIVALS, _MOST_FAILURES, _LONGEST_ERROR = 4, 10, 5, 300
+_EFFECTS = ((0.21, "large"), (0.14, "medium"), (0.06, "small"), (0, "negligible"))
+_OUTCOMES: dict[Outcome, str] = {
+    "better": "better",
+    "worse": "worse",
+    "tie": "no significant difference",
+    "too few": "too few trials to tell",
+}
+
+
+class Answer(NamedTuple):
+    """Plain sentences. `cautions` are about what is missing, failed or approximate."""
+
+    headline: str
+    details: list[str]
+    cautions: list[str]
+
+
+def answer(findings: Findings) -> Answer:
+    verdicts, cautions = findings.verdicts, _cautions(findings)
+    if not verdicts.ranks:
+        if any(one.finished for one in findings.scores):
+            return Answer(f"No trial has a value of {findings.settings.indicator}.", [], cautions)
+        return Answer("No trial has finished.", [], cautions)
+    if len(verdicts.ranks) == 1:
+        headline = f"Only {verdicts.leader} has results, so there is nothing to test."
+        return Answer(headline, [], cautions)
+    subject = verdicts.baseline or verdicts.leader
+    others = [setup for setup in verdicts.ranks if setup != subject]
+    pairs = [(one, subject) if verdicts.baseline else (subject, one) for one in others]
+    details = [_against(verdicts, *pair) for pair in pairs[:_MOST_RIVALS]]
+    if len(pairs) > _MOST_RIVALS:
+        details.append(f"comparisons.csv has {counted(len(pairs) - _MOST_RIVALS, 'more setup')}.")
+    return Answer(_headline(verdicts, subject, others), details, cautions)
+
+
+def method(findings: Findings) -> str:
+    verdicts = findings.verdicts
+    correction = f", Holm-corrected for {verdicts.family:,} pairs" if verdicts.family > 1 else ""
+    return (
+        f"By {findings.settings.indicator}: two-sided rank-sum tests on each instance at the "
+        f"{verdicts.alpha:g} level{correction}."
+    )
+
+
+def _headline(verdicts: Verdicts, subject: str, others: list[str]) -> str:
+    beaten = [one for one in others if verdicts.surely_beats(subject, one)]
+    winners = [one for one in others if verdicts.surely_beats(one, subject)]
+    outcomes = {outcome for one in others for outcome in verdicts.tally(subject, one)}
+    if not (beaten or winners) and outcomes <= {"too few"}:
+        return "Too few trials to tell which setup is better."
+    if verdicts.baseline:
+        groups = {
+            "better": [one for one in winners if one not in beaten],
+            "worse": [one for one in beaten if one not in winners],
+            "better on some instances and worse on others": [o for o in winners if o in beaten],
+        }
+        parts = [f"{_are(names)} {words}" for words, names in groups.items() if names]
+        return f"Against {subject}, {'; '.join(parts) or 'no setup is clearly better or worse'}."
+    if winners:
+        return (
+            f"It depends on the instance: {subject} ranks first overall, but {_are(winners)} "
+            "better on some."
+        )
+    if beaten == others:
+        but = ", though not on every instance" if "worse" in outcomes else ""
+        if len(others) == 1:
+            return f"{subject} is better than {others[0]}{but}."
+        return f"{subject} is the best of the {len(others) + 1:,} setups{but}."
+    if beaten:
+        rest = _listed([one for one in others if one not in beaten], "or")
+        return f"{subject} is better than {_listed(beaten)}, but not clearly better than {rest}."
+    return "No setup is clearly the best."
+
+
+def _against(verdicts: Verdicts, setup: str, rival: str) -> str:
+    tests = verdicts.tests(setup, rival)
+    if not tests:
+        return f"{setup} and {rival} have no instance in common."
+    parts = []
+    for outcome, words in _OUTCOMES.items():
+        found = {name: test.adjusted for name, test in tests.items() if test.outcome == outcome}
+        if found:
+            where = _listed(list(found))
+            if len(found) > _MOST_NAMES:
+                where = f"{len(found):,} of {len(tests):,} instances"
+            sign = "=" if len(found) == 1 else "at most"
+            p = f" (p {sign} {p_value(max(found.values()))})"
+            parts.append(f"{words} on {where}{p if outcome in ('better', 'worse') else ''}")
+    effect = median(test.effect for test in tests.values())
+    size = next(word for least, word in _EFFECTS if abs(effect - 0.5) >= least)
+    text = f"{setup} against {rival}: {'; '.join(parts)}. "
+    text += f"{'Median A12' if len(tests) > 1 else 'A12'} {effect:.2f} ({size})."
+    across = verdicts.across(setup, rival)
+    if across and across.outcome != "too few":
+        text += f" Across instances: {_OUTCOMES[across.outcome]} (p = {p_value(across.adjusted)})."
+    return text
+
+
+def _cautions(findings: Findings) -> list[str]:
+    verdicts, scores, cautions = findings.verdicts, findings.scores, _gaps(findings)
+    if any(verdicts.tally(*pair)["too few"] for pair in verdicts.pairs):
+        needed = statistics.trials_needed(verdicts.alpha, verdicts.family)
+        cautions.append(
+            f"A test on one instance needs at least {needed} finished trials of each setup."
+        )
+    if findings.settings.baseline and verdicts.ranks and not verdicts.baseline:
+        cautions.append(f"The baseline, {findings.settings.baseline}, has no results.")
+    if verdicts.control and not verdicts.baseline:
+        cautions.append(f"With so many setups, each is tested only against {verdicts.control}.")
+    if partial := len(verdicts.means) - len(verdicts.complete):
+        treated = "left out of the ranks" if verdicts.complete else "it ranks last there"
+        cautions.append(f"A setup has no result on {counted(partial, 'instance')}: {treated}.")
+    if rough := [one.instance for one in scores if one.basis and one.basis.approximate]:
+        cautions.append(f"Hypervolume is approximated on {_listed(rough)}.")
+    if thinned := sum(one.thinned for one in scores):
+        cautions.append(f"The front grew too large and was thinned in {counted(thinned, 'trial')}.")
+    return cautions
+
+
+def _gaps(findings: Findings) -> list[str]:
+    failures = [
+        f"{counted(count, 'trial')} of {setup} failed on {one.instance}, and "
+        f"{'is' if count == 1 else 'are'} left out: {one.errors[setup][:_LONGEST_ERROR]}"
+        for one in findings.scores
+        for setup, count in one.failures.items()
+    ]
+    failed = sum(one.failures.total() for one in findings.scores)
+    if len(failures) > _MOST_FAILURES:
+        failures[_MOST_FAILURES:] = [f"results.csv has all {failed:,} failed trials."]
+    planned = len(findings.store.cells) * findings.store.trial_count
+    if missing := planned - failed - sum(one.finished.total() for one in findings.scores):
+        failures.append(f"Not run yet: {missing:,} of {counted(planned, 'trial')}.")
+    return failures
+
+
+def _are(names: Sequence[str]) -> str:
+    return f"{_listed(names)} {'is' if len(names) == 1 else 'are'}"
+
+
+def _listed(names: Sequence[str], last: str = "and") -> str:
+    shown = list(names)
+    if len(shown) > _MOST_NAMES:
+        shown[_MOST_NAMES - 1 :] = [f"{len(shown) - _MOST_NAMES + 1:,} others"]
+    return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else shown[0]

@@ -1,0 +1,130 @@
+"""Tables in LaTeX that pdflatex compiles, whatever the names in them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from mqap.reports.tables import Cell, Table, on_one_line
+
+_PACKAGES = r"\usepackage[T1]{fontenc} \usepackage{booktabs,graphicx}"
+_MOST_ROWS, _MOST_NUMBER_COLUMNS = 40, 6
+_MOST_WAITING_FLOATS = 12
+_LONGEST_CELL = 200  # a box over 5.7 m is an error in TeX
+_MARKS = {"+": "$+$", "-": "$-$", "=": r"$\approx$", "?": "?"}
+_SPECIAL = {
+    **{char: "\\" + char for char in "&%$#_{}"},
+    **{char: f"{{{char}}}" for char in "[]*"},  # they could be taken for an argument of \\
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    "'": r"\textquotesingle{}",
+    "`": r"\textasciigrave{}",
+    "\N{MINUS SIGN}": "$-$",
+    "\N{ALMOST EQUAL TO}": r"$\approx$",
+    "\N{EN DASH}": r"\textendash{}",
+    "\N{EM DASH}": r"\textemdash{}",
+    "\N{HORIZONTAL ELLIPSIS}": r"\dots{}",
+}
+_GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER ([A-Z]+)")
+_GREEK_CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega")
+_NOT_IN_T1 = "\u0126\u0127\u0138\u013f\u0140\u0149\u0166\u0167\u017f"
+
+
+def document(title: str, tables: Iterable[Table]) -> str:
+    """It compiles by itself."""
+    head = [
+        r"\documentclass{article}",
+        r"\usepackage[margin=2cm]{geometry}",
+        _PACKAGES,
+        r"\begin{document}",
+        rf"\section*{{{escaped(title)}}}",
+    ]
+    body = ["".join(_floats(table)) for table in tables]
+    text, waiting = "\n".join(head) + "\n", 0
+    for floats in body:
+        waiting += floats.count(r"\begin{table}")
+        if waiting > _MOST_WAITING_FLOATS:
+            text, waiting = text + "\\clearpage\n", floats.count(r"\begin{table}")
+        text += floats
+    return text + "\\end{document}\n"
+
+
+def fragment(table: Table) -> str:
+    """For `\\input` in a paper."""
+    return f"% Needs {_PACKAGES}\n" + "".join(_floats(table))
+
+
+def escaped(text: str) -> str:
+    """A character that pdflatex cannot set is shown as its code point."""
+    characters = map(_character, unicodedata.normalize("NFC", on_one_line(text)))
+    return re.sub(r"([-,])(?=\1)", r"\1{}", "".join(characters))  # -- and ,, are ligatures
+
+
+def _character(char: str) -> str:
+    if char in _SPECIAL:
+        return _SPECIAL[char]
+    if ord(char) < 0x180 and char not in _NOT_IN_T1:
+        return char
+    if "\u0391" <= char <= "\u03c9" and (greek := _GREEK.fullmatch(unicodedata.name(char, ""))):
+        name = greek[2].replace("LAMDA", "LAMBDA").lower()
+        if greek[1] == "SMALL" and name != "omicron":
+            return f"$\\{name}$"
+        if name.title() in _GREEK_CAPITALS:
+            return f"$\\{name.title()}$"
+    return f"{{[U+{ord(char):04X}]}}"
+
+
+def _floats(table: Table) -> list[str]:
+    """A table that is too long or too wide for a page goes on in further floats."""
+    texts, numbers = list(range(table.left)), range(table.left, len(table.header))
+    blocks = -(-len(numbers) // _MOST_NUMBER_COLUMNS) or 1
+    width = -(-len(numbers) // blocks)
+    floats: list[str] = []
+    for block in range(blocks):
+        columns = [*texts, *numbers[block * width : (block + 1) * width]]
+        for start in range(0, max(len(table.rows), 1), _MOST_ROWS):
+            caption = (
+                rf"\caption{{{escaped(table.title)}, continued.}}"
+                if floats
+                else rf"\caption{{{escaped(f'{table.title}. {table.note}')}}}"
+                rf"\label{{tab:{table.name}}}"
+            )
+            text = _float(table, columns, table.rows[start : start + _MOST_ROWS], caption)
+            crowded = len(floats) % _MOST_WAITING_FLOATS == _MOST_WAITING_FLOATS - 1
+            floats.append(text + "\\clearpage\n" * crowded)
+    return floats
+
+
+def _float(table: Table, columns: list[int], rows: Sequence[Sequence[Cell]], caption: str) -> str:
+    def line(row: Sequence[Cell]) -> str:
+        return " & ".join(_cell(row[column]) for column in columns) + r" \\"
+
+    alignment = "".join("l" if column < table.left else "r" for column in columns)
+    lines = [
+        r"\begin{table}[!htbp]",
+        r"\centering",
+        caption,
+        r"\smallskip",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\toprule",
+        line(list(map(Cell, table.header))),
+        r"\midrule",
+        *map(line, rows),
+        r"\bottomrule",
+        r"\end{tabular}}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _cell(cell: Cell) -> str:
+    text = escaped(cell.text[:_LONGEST_CELL]) + r"\dots{}" * (len(cell.text) > _LONGEST_CELL)
+    if text.startswith("("):  # booktabs' rules take a ( for an argument
+        text = "{}" + text
+    bold = rf"\textbf{{{text}}}" if cell.bold else text
+    return f"{bold} {_MARKS[cell.mark]}" if cell.mark else bold

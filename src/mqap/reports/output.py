@@ -1,0 +1,93 @@
+"""The files of a report, and `report.json`, which lists them and says how it was made."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from mqap import __version__
+from mqap.indicators import measures
+from mqap.indicators.measures import Points
+from mqap.indicators.scoring import Basis
+from mqap.instances.csv_text import csv_line
+from mqap.instances.errors import RunError
+from mqap.instances.text import number_text, replacing
+
+FORMAT = 1
+RECORD = "report.json"
+_OUR_FILES = re.compile(r"(tables|figures|reference)/[\w.-]+\.(tex|csv|pdf|svg|png)", re.ASCII)
+_ROWS_AT_ONCE = 10_000
+
+
+class Output:
+    """Each file appears whole. The last report's files that this one lacks are removed."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._earlier = _listed(folder)
+        self._written: list[str] = []
+
+    def earlier_figure_formats(self) -> list[str]:
+        figures = (name for name in self._earlier if name.startswith("figures/"))
+        return sorted({name[-3:] for name in figures if (self.folder / name).exists()})
+
+    @contextmanager
+    def file(self, name: str) -> Iterator[BinaryIO]:
+        path = self.folder / name
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(path) as file:
+                yield file
+        except OSError as error:
+            raise RunError(f"{path}: cannot be written ({error.strerror}).") from None
+        self._written.append(name)
+
+    def write(self, name: str, content: str | bytes) -> None:
+        with self.file(name) as file:
+            file.write(encoded(content) if isinstance(content, str) else content)
+
+    def write_reference(self, name: str, basis: Basis, reference: Points) -> None:
+        with self.file(name) as file:
+            file.write(encoded(csv_line(basis.objectives)))
+            for start in range(0, len(reference), _ROWS_AT_ONCE):
+                rows = measures.flipped(reference[start : start + _ROWS_AT_ONCE], basis.maximize)
+                lines = (",".join(map(number_text, row)) + "\n" for row in rows.tolist())
+                file.write("".join(lines).encode())
+
+    def close(self, record: dict[str, Any]) -> None:
+        whole = {"format": FORMAT, "mqap": __version__, **record, "files": self._written}
+        self.write(RECORD, json.dumps(whole, indent=1) + "\n")
+        # Letter case apart: on some systems, those are one file.
+        written = {name.lower() for name in self._written}
+        for name in self._earlier:
+            if name.lower() not in written:
+                with suppress(OSError):
+                    (self.folder / name).unlink()
+
+
+def encoded(text: str) -> bytes:
+    return text.encode("utf-8", "backslashreplace")
+
+
+def file_stems(names: Iterable[str]) -> dict[str, str]:
+    """Distinct on any file system, and fit for LaTeX's `\\includegraphics`."""
+    stems: dict[str, str] = {}
+    taken: set[str] = set()
+    for position, name in enumerate(names, start=1):
+        stem = re.sub(r"[^A-Za-z0-9]+", "-", name)[-80:].strip("-") or "instance"
+        while stem.lower() in taken:
+            stem += f"-{position}"
+        taken.add(stem.lower())
+        stems[name] = stem
+    return stems
+
+
+def _listed(folder: Path) -> list[str]:
+    """A report is made anew from the trials, so a record that cannot be read stops nothing."""
+    try:
+        record = json.loads((folder / RECORD).read_bytes())
+        return list(filter(_OUR_FILES.fullmatch, record["files"]))
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
