@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from mqap.choosing import Choice, pick
     from mqap.instances.errors import InputError, RunError
     from mqap.instances.front import Front
     from mqap.instances.generators import generate_real_like, generate_uniform
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Choice",
     "Front",
     "InputError",
     "Instance",
@@ -26,11 +28,13 @@ __all__ = [
     "generate_uniform",
     "load",
     "load_result",
+    "pick",
     "solve",
 ]
 
 # Imported on first use, so that `mqap --help` does not wait for NumPy and Numba.
 _MODULES = {
+    "Choice": "choosing",
     "Front": "instances.front",
     "InputError": "instances.errors",
     "Instance": "instances.instance",
@@ -41,6 +45,7 @@ _MODULES = {
     "generate_uniform": "instances.generators",
     "load": "instances.loading",
     "load_result": "run_folder",
+    "pick": "choosing",
     "solve": "solver",
 }
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from mqap import __version__
-from mqap.cli import algorithms, evaluate, instances, solve
+from mqap.cli import algorithms, evaluate, instances, pick, solve
 from mqap.cli.terminal import complain
 from mqap.instances.errors import InputError, RunError
 
@@ -22,6 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command()(solve.solve)
+app.command()(pick.pick)
 app.command()(evaluate.evaluate)
 app.command()(algorithms.algorithms)
 app.add_typer(instances.app, name="instances")

@@ -1,0 +1,98 @@
+"""Chosen layouts, side by side and beside today's, for the terminal."""
+
+from collections.abc import Mapping, Sequence
+
+from mqap.choosing import Choice, by_objective, limit_text, rows_within
+from mqap.cli.terminal import number, printable, table
+from mqap.instances.errors import counted
+from mqap.instances.instance import Instance
+from mqap.reports.today import Today
+from mqap.result import Result
+
+
+def description(
+    result: Result,
+    choices: Sequence[Choice],
+    weights: Mapping[str, float] | None,
+    limits: Mapping[str, float],
+    top: int,
+) -> list[str]:
+    instance, today = result.instance, Today.of(result.instance)
+    notes = [str(instance), _candidates(result, limits), _method(choices, weights, top)]
+    if today and today.misplaced:
+        notes.append(today.warning())
+    return [
+        *map(printable, notes),
+        "",
+        *_cost_table(instance, choices, today),
+        "",
+        *_location_table(instance, choices, today),
+        *(["", *map(_moves, choices)] if today else []),
+    ]
+
+
+def _title(choice: Choice) -> str:
+    return f"Layout {choice.row + 1}"
+
+
+def _candidates(result: Result, limits: Mapping[str, float]) -> str:
+    size = f"The front has {counted(len(result.front), 'layout')}"
+    if not limits:
+        return f"{size}."
+    given = by_objective(result.instance, limits, "limits").items()
+    kept = " and ".join(limit_text(result.instance, k, limit) for k, limit in given)
+    return f"{size}, {len(rows_within(result, limits)):,} of them with {kept}."
+
+
+def _method(choices: Sequence[Choice], weights: Mapping[str, float] | None, top: int) -> str:
+    first, others = _title(choices[0]), len(choices) > 1
+    if weights is None:
+        text = f"{first} is the knee: the nearest to the best of every objective at once."
+        text += " The others are spread as widely as can be." if others else ""
+    else:
+        listed = ", ".join(f"{name.strip()} {number(weight)}" for name, weight in weights.items())
+        text = f"{first} is the best for the weights {listed}, on costs scaled from best to worst."
+        text += " The others follow in order." if others else ""
+    return text + (f" There are no more than {len(choices):,}." if len(choices) < top else "")
+
+
+def _cost_table(instance: Instance, choices: Sequence[Choice], today: Today | None) -> list[str]:
+    header = ["Objective", *(["Today"] if today else [])]
+    for choice in choices:
+        header += [_title(choice), *(["Change"] if today else [])]
+    rows = []
+    for name, maximised in zip(instance.objectives, instance.maximize, strict=True):
+        row: list[object] = [f"{name} (more is better)" if maximised else name]
+        row += [today.costs[name]] if today else []
+        for cost in (choice.costs[name] for choice in choices):
+            row += [cost, _per_cent(today.change(name, cost))] if today else [cost]
+        rows.append(row)
+    return table(header, rows)
+
+
+def _per_cent(change: float | None) -> str:
+    if change is None:
+        return "from 0"
+    return f"{100 * change:+,.1f} %" if change else "same"
+
+
+def _location_table(
+    instance: Instance, choices: Sequence[Choice], today: Today | None
+) -> list[str]:
+    header = ["Facility", *(["Today"] if today else []), *map(_title, choices)]
+    rows = (
+        [
+            name,
+            *([today.locations[name]] if today else []),
+            *(one.locations[name] + (" *" if name in one.moves else "") for one in choices),
+        ]
+        for name in instance.facilities
+    )
+    return table(header, rows, left=len(header))
+
+
+def _moves(choice: Choice) -> str:
+    if not choice.moves:
+        return f"{_title(choice)} is today's: nothing has to move."
+    count = counted(len(choice.moves), "facility", "facilities")
+    return printable(f"{_title(choice)} moves {count} (*): {', '.join(choice.moves)}.")
