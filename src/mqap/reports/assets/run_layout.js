@@ -1,0 +1,151 @@
+// The card of the layout that is pointed at or chosen, and the files made of layouts.
+"use strict";
+
+const BYTE_ORDER_MARK = "\ufeff"; // without it, Excel misreads accents
+
+function movers(layout) {
+  return upTo(layout.length).filter((a) => DATA.today && layout[a] !== DATA.today.layout[a]);
+}
+
+function change(point, k) {
+  const [now, before] = [cost(point, k), cost(TODAY, k)];
+  if (now === before) return "same";
+  const size = exact(((100 * Math.abs(now - before)) / Math.abs(before)).toFixed(1));
+  const text = before ? `${now > before ? "+" : "−"}${size} %` : "from 0";
+  const isBetter = now > before === DATA.maximize[k];
+  return html("span", { class: isBetter ? "good" : "bad", title: isBetter ? "better" : "worse" }, text);
+}
+
+function drawCosts(point) {
+  const header = ["Objective", "This layout", ...(DATA.today ? ["Today", "Change"] : ["Best found"])];
+  const rows = OBJECTIVES.map((k) => [
+    DATA.objectives[k] + (DATA.maximize[k] ? " (more is better)" : ""),
+    exact(cost(point, k)),
+    ...(DATA.today
+      ? [exact(cost(TODAY, k)), change(point, k)]
+      : [exact(FRONT_EXTENTS[k][DATA.maximize[k] ? 1 : 0])]),
+  ]);
+  fillTable(byId("costs"), header, rows);
+}
+
+function drawPlaces(layout) {
+  const moving = new Set(movers(layout));
+  const entries = layout.map((place, a) => {
+    const origin = moving.has(a) ? `${DATA.locations[DATA.today.layout[a]]} → ` : "";
+    const where = html("span", {}, origin, html("b", {}, DATA.locations[place]));
+    const style = moving.has(a) ? { class: "moved" } : {};
+    return html("li", style, html("span", {}, DATA.facilities[a]), where);
+  });
+  byId("places").replaceChildren(...entries);
+  const verdict = moving.size ? `${exact(moving.size)} of ${exact(layout.length)} must move` : "nothing moves";
+  byId("places-title").textContent = `Where each facility goes${DATA.today ? `: ${verdict}` : ""}`;
+}
+
+function noteOn(point) {
+  if (point === TODAY) return "The layout in use now.";
+  if (DATA.front.size === 1) return "No other layout found is better on any objective.";
+  if (point === KNEE) return "The knee: the best balance of all objectives.";
+  const bests = OBJECTIVES.filter((k) => scaledCost(point, k) === 0).map((k) => DATA.objectives[k]);
+  if (bests.length) return `The best for ${bests.join(" and ")}.`;
+  if (point === bestBalance(choice.within)) return "The best balance within your limits.";
+  return choice.pointed === null ? "Your choice." : "Click to keep it here.";
+}
+
+/** As `mqap pick --out` writes it. */
+function layoutCsv(point) {
+  const { layoutHeader, facilities, locations } = DATA.csv;
+  const ending = [point === TODAY ? "today" : numberOf(point), ...OBJECTIVES.map((k) => cost(point, k))];
+  const lines = layoutOf(point).map((place, a) => {
+    const before = DATA.today?.layout[a];
+    const compared = DATA.today ? [locations[before], before === place ? "no" : "yes"] : [];
+    return `${[facilities[a], locations[place], ...compared, ...ending]}\n`;
+  });
+  return BYTE_ORDER_MARK + layoutHeader + lines.join("");
+}
+
+/** As front.csv has them. */
+function frontCsv(points) {
+  const lines = points.map((point) => {
+    const places = layoutOf(point).map((place) => DATA.csv.locations[place]);
+    return `${[...OBJECTIVES.map((k) => cost(point, k)), ...places]}\n`;
+  });
+  return BYTE_ORDER_MARK + DATA.csv.frontHeader + lines.join("");
+}
+
+const fileName = (point) => `${DATA.name}-${point === TODAY ? "today" : `layout-${numberOf(point)}`}`;
+
+function startPlan() {
+  const [holder, menu] = [byId("plan"), byId("flows")];
+  const withFlows = OBJECTIVES.filter((k) => DATA.plan.flows[k].length);
+  menu.append(...withFlows.map((k) => new Option(DATA.objectives[k], k)), new Option("none", ""));
+  menu.parentElement.hidden = !withFlows.length;
+  let arrangement = null;
+
+  function picture(point) {
+    return drawPlan(arrangement, layoutOf(point), DATA.plan.flows[menu.value] ?? []);
+  }
+
+  function draw() {
+    const flows = DATA.plan.flows[menu.value] ?? [];
+    holder.replaceChildren(picture(shownPoint()));
+    byId("plan-hint").textContent = [
+      flows.length && "A thicker line is a heavier flow.",
+      flows.some(([, , amount]) => amount < 0) && "A dashed one is negative.",
+      DATA.today && "Amber has to move.",
+    ].filter(Boolean).join(" ");
+  }
+
+  drawToFit(holder, () => {
+    arrangement = arrangePlan(holder.clientWidth);
+    draw();
+  });
+  listeners.point.push(draw);
+  menu.onchange = draw;
+  byId("save-plan").onclick = () => {
+    const text = new XMLSerializer().serializeToString(picture(choice.chosen));
+    download(`${fileName(choice.chosen)}.svg`, "image/svg+xml", text);
+  };
+}
+
+function startSteps() {
+  const goals = [
+    ["The knee", () => KNEE],
+    ...(DATA.today ? [["Today's layout", () => TODAY]] : []),
+    ...OBJECTIVES.map((k) => [`Best for ${DATA.objectives[k]}`, () => bestFor(k, choice.within)]),
+  ];
+  const menu = byId("jump");
+  menu.append(new Option("Go to…", ""), ...goals.map(([label], at) => new Option(label, at)));
+  menu.onchange = () => {
+    choose(goals[menu.value][1]() ?? choice.chosen);
+    menu.value = "";
+  };
+  const step = (point, otherwise) => choose(point ?? otherwise ?? choice.chosen);
+  byId("next").onclick = () =>
+    step(choice.within.find((point) => point > choice.chosen), choice.within[0]);
+  byId("previous").onclick = () =>
+    step(choice.within.findLast((point) => point < choice.chosen), choice.within.at(-1));
+  byId("next").hidden = byId("previous").hidden = POINTS.length < 2;
+  menu.hidden = POINTS.length < 2 && !DATA.today;
+}
+
+function startLayout() {
+  const widest = (names) => Math.max(...names.map((name) => textWidth(name, 13)));
+  const entry = widest(DATA.facilities) + widest(DATA.locations) * (DATA.today ? 2 : 1);
+  byId("places").style.setProperty("--entry", `${entry + (DATA.today ? 40 : 22)}px`);
+
+  function draw() {
+    const point = shownPoint();
+    byId("layout-title").textContent = titleOf(point);
+    byId("layout-note").textContent = noteOn(point);
+    drawCosts(point);
+    drawPlaces(layoutOf(point));
+  }
+
+  draw();
+  listeners.point.push(draw);
+  startSteps();
+  byId("save-layout").onclick = () =>
+    download(`${fileName(choice.chosen)}.csv`, "text/csv", layoutCsv(choice.chosen));
+  byId("plan-part").hidden = byId("save-plan").hidden = !DATA.plan;
+  if (DATA.plan) startPlan();
+}

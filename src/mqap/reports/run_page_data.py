@@ -1,0 +1,134 @@
+"""What a run's page knows of the run: a bounded part of it, however large it was."""
+
+import base64
+import heapq
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from mqap.choosing import knee
+from mqap.instances.arrays import Integers, Numbers
+from mqap.instances.csv_text import csv_cell, csv_line
+from mqap.instances.instance import Instance
+from mqap.reports.choice_files import csv_header
+from mqap.result import Result
+
+_FRONT_BYTES = 2_400_000  # a third more as text
+_MOST_DOTS, _MOST_LINES = 10_000, 3_000  # that a browser redraws smoothly during a drag
+_MOST_FLOWS = 30
+_MOST_EDGES = 2_500
+_MOST_MOMENTS = 2_000
+_LONGEST_ERROR = 300
+
+
+def page_data(result: Result) -> dict[str, Any]:
+    instance = result.instance
+    return {
+        "name": instance.name,
+        "objectives": instance.objectives,
+        "maximize": instance.maximize.tolist(),
+        "facilities": instance.facilities,
+        "locations": instance.locations,
+        "front": _front(result),
+        "today": _today(instance),
+        "plan": _plan(instance),
+        "csv": {
+            "layoutHeader": csv_line(csv_header(instance)),
+            "frontHeader": csv_line(instance.objectives + instance.facilities),
+            "facilities": [csv_cell(name) for name in instance.facilities],
+            "locations": [csv_cell(name) for name in instance.locations],
+        },
+        "search": _search(result),
+    }
+
+
+def _front(result: Result) -> dict[str, Any]:
+    costs, layouts = result.front.costs, result.front.layouts
+    rows, knee_row = np.arange(0), -1
+    if len(costs):
+        knee_row = knee(costs, result.instance.maximize)
+        rows = _sample(costs, knee_row, facilities=layouts.shape[1])
+    return {
+        "size": len(costs),
+        "rows": rows.tolist(),
+        "kneeRow": knee_row,
+        # Costs are below 2^53, so a double holds each exactly.
+        "costs": base64.b64encode(costs[rows].astype("<f8").tobytes()).decode(),
+        "layouts": base64.b64encode(layouts[rows].astype("<u2").tobytes()).decode(),
+    }
+
+
+def _sample(costs: Numbers, knee_row: int, facilities: int) -> Integers:
+    """Evenly spaced rows, the knee, and both ends of each objective, so that scales stay true."""
+    size, objectives = costs.shape
+    fitting = _FRONT_BYTES // (8 * objectives + 2 * facilities)
+    room = min(fitting, _MOST_DOTS if objectives <= 2 else _MOST_LINES)
+    if size <= room:
+        return np.arange(size)
+    needed = np.unique([knee_row, *costs.argmin(axis=0), *costs.argmax(axis=0)])
+    others = np.delete(np.arange(size), needed)
+    spaced = np.linspace(0, len(others) - 1, room - len(needed)).astype(np.int64)
+    return np.sort(np.concatenate([needed, others[spaced]]))
+
+
+def _today(instance: Instance) -> dict[str, Any] | None:
+    if instance.current is None:
+        return None
+    costs = instance.evaluate(instance.current)
+    return {"costs": costs.tolist(), "layout": instance.current.tolist()}
+
+
+def _plan(instance: Instance) -> dict[str, Any] | None:
+    if instance.coordinates is None:
+        return None
+    floors = np.zeros(len(instance.locations)) if instance.floors is None else instance.floors
+    return {
+        "coordinates": instance.coordinates.tolist(),
+        "floors": floors.tolist(),
+        "flows": [_heaviest(flows) for flows in instance.flows],
+    }
+
+
+def _heaviest(flows: Numbers) -> list[tuple[int, int, float]]:
+    """(facility, facility, both directions together), the heaviest first."""
+    both = np.triu(flows + flows.T, 1).ravel()
+    pairs = np.flatnonzero(both)
+    count = min(_MOST_FLOWS, max(8, len(flows)))
+    if len(pairs) > count:
+        pairs = np.sort(pairs[np.argpartition(-np.abs(both[pairs]), count)[:count]])
+    pairs = pairs[np.argsort(-np.abs(both[pairs]), kind="stable")]
+    # Twelve digits, since 0.1 and 0.2 must come to 0.3.
+    return [(*divmod(pair, len(flows)), float(f"{both[pair]:.12g}")) for pair in pairs.tolist()]
+
+
+def _search(result: Result) -> dict[str, Any]:
+    place = {island.name: index for index, island in enumerate(result.islands)}
+    edges = heapq.nlargest(_MOST_EDGES, result.edges, key=lambda edge: edge.sent)
+    stride = 1 + len(result.history) // _MOST_MOMENTS
+    topology = result.config.get("topology")
+    return {
+        "againstBestKnown": result.against_best_known,
+        "history": [
+            {
+                "seconds": moment.seconds,
+                "cpuSeconds": moment.cpu_seconds,
+                "evaluations": moment.evaluations,
+                "points": moment.points,
+                "quality": moment.quality,
+            }
+            for moment in result.history[::-stride][::-1]
+            if math.isfinite(moment.quality)
+        ],
+        "islands": [
+            asdict(island) | {"error": (island.error or "")[:_LONGEST_ERROR]}
+            for island in result.islands
+        ],
+        "topology": topology if isinstance(topology, str) else None,
+        "edgeCount": len(result.edges),
+        "edges": [
+            (place[edge.source], place[edge.target], edge.sent, edge.received, edge.accepted)
+            for edge in edges
+        ],
+    }

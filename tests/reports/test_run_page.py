@@ -1,0 +1,198 @@
+"""The page in a real browser. The `visit` fixture fails a test on any error or request."""
+
+import csv
+import io
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from mqap import Front, pick
+from mqap.instances.layout_files import csv_chunks
+from mqap.reports.choice_files import write_choices
+from mqap.reports.run_page import write_run_page
+
+from support.results import ODD_NAMES, curved_costs, made_up_front, office, result_of
+
+INKED_PIXELS = """canvas => canvas.getContext("2d")
+    .getImageData(0, 0, canvas.width, canvas.height).data.filter(Boolean).length"""
+
+
+@pytest.fixture
+def show(visit, tmp_path):
+    return lambda result, **window: visit(write_run_page(result, tmp_path), **window)
+
+
+def settle(page):
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
+def rows_of(page, table):
+    settle(page)
+    script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    return page.locator(f"{table} tbody tr").evaluate_all(script)
+
+
+def shown_costs(page, column=1):
+    return [float(row[column].replace(",", "")) for row in rows_of(page, "#costs")]
+
+
+def downloaded(page, button):
+    with page.expect_download() as waiting:
+        page.click(button)
+    return waiting.value.path().read_bytes()
+
+
+def middle(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+@pytest.mark.parametrize(("m", "width", "charts"), [(1, 1280, 0), (2, 360, 1), (4, 1280, 7)])
+def test_it_draws_the_front_and_opens_on_the_knee(show, m, width, charts):
+    result = result_of(office(m, rooms=8, maximize=[True] + [False] * (m - 1)))
+    page, (knee,) = show(result, width=width), pick(result)
+    assert shown_costs(page) == list(knee.costs.values())
+    assert shown_costs(page, 2) == result.instance.evaluate(range(6)).tolist()
+    assert page.locator("#places b").all_text_contents() == list(knee.locations.values())
+    assert page.locator("#places .moved").count() == len(knee.moves)
+    assert [page.locator(f".chart .{kind}").count() for kind in ("knee", "today")] == [charts] * 2
+    assert all(canvas.evaluate(INKED_PIXELS) > 50 for canvas in page.locator("canvas").all())
+    assert page.locator("#plan .room.empty").count() == 2
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_pointing_shows_a_layout_and_clicking_keeps_it(show):
+    instance = office(current=None)
+    page = show(result_of(instance, made_up_front(instance, [[0, 90], [20, 20], [90, 0]])))
+    box = page.locator("#main-chart .grip.area").bounding_box()
+    top_left = box["x"] + box["width"] / 22, box["y"] + box["height"] / 22
+    page.mouse.move(*top_left)
+    assert shown_costs(page) == [0, 90]
+    assert page.locator("#places b").all_text_contents() == [f"R{at}" for at in range(1, 7)]
+    page.mouse.move(0, 0)
+    assert shown_costs(page) == [20, 20]
+    page.mouse.click(*top_left)
+    page.mouse.move(0, 0)
+    assert shown_costs(page) == [0, 90]
+
+
+@pytest.mark.parametrize("m", [2, 3])
+def test_dragging_on_an_axis_narrows_as_a_limit_does(show, m, tmp_path):
+    result = result_of(office(m, n=9, maximize=[False, True, False][:m], current=None))
+    page, costs = show(result), result.front.costs
+    grip = page.locator("#main-chart .grip.upright").nth(m - 2)
+    (x, y), height = middle(grip), grip.bounding_box()["height"]
+    page.mouse.move(x, y + height / 4)
+    page.mouse.down()
+    page.mouse.move(x, y + height, steps=3)
+    page.mouse.up()
+    page.mouse.move(0, 0)
+    settle(page)
+
+    least = float(page.get_by_label("trips 2 from").input_value())
+    kept = costs[:, 1] >= least
+    assert 0 < kept.sum() < len(costs)
+    assert page.text_content("#count") == f"{kept.sum()} of {len(costs)} layouts"
+    chunks = csv_chunks(result.instance, costs[kept], result.front.layouts[kept])
+    assert downloaded(page, "#save-front").decode("utf-8-sig") == b"".join(chunks).decode()
+    write_choices(result.instance, pick(result, limits={"trips 2": least}), tmp_path / "picked.csv")
+    assert downloaded(page, "#save-layout") == (tmp_path / "picked.csv").read_bytes()
+
+    page.get_by_label("trips 1 to").fill("0")
+    settle(page)
+    assert page.text_content("#count").startswith("None of")
+    page.click("#reset")
+    assert shown_costs(page) == list(pick(result)[0].costs.values())
+
+
+def test_today_can_be_looked_at_and_used_as_a_limit(show):
+    instance = office(3, n=7)
+    result = result_of(instance)
+    page, today = show(result), instance.evaluate(instance.current)
+    page.mouse.click(*middle(page.locator("#pair-charts .today path").first))
+    assert shown_costs(page) == today.tolist()
+    page.click("#beat-today")
+    page.click("#zoom")
+    settle(page)
+    no_worse = (result.front.costs <= today).all(axis=1).sum()
+    assert page.text_content("#count").startswith(f"{no_worse} of")
+
+
+def test_the_plan_has_each_facility_in_its_room_and_the_heaviest_flow_thickest(show):
+    instance = office(n=6, rooms=9, floors=[0] * 6 + [1] * 3)
+    result = result_of(instance)
+    page, (knee,) = show(result), pick(result)
+    plan = ElementTree.fromstring(downloaded(page, "#save-plan"))
+    rooms = {tuple(room.itertext()): room[0] for room in plan.findall("{*}g")}
+    assert {(place, name) for name, place in knee.locations.items()} <= set(rooms)
+    assert {"Floor 0", "Floor 1"} <= set(plan.itertext())
+
+    def centre(name):
+        box = {key: float(value) for key, value in rooms[knee.locations[name], name].items()[:4]}
+        return [box["x"] + box["width"] / 2, box["y"] + box["height"] / 2]
+
+    a, b = divmod((instance.flows[0] + instance.flows[0].T).argmax(), 6)
+    thickest = max(plan.findall("{*}path"), key=lambda path: float(path.get("stroke-width")))
+    numbers = thickest.get("d").translate(str.maketrans("MQ,", "   ")).split()
+    ends = [float(number) for number in numbers[:2] + numbers[-2:]]
+    assert ends == pytest.approx(centre(instance.facilities[a]) + centre(instance.facilities[b]))
+
+
+def test_odd_names_stay_text(show, tmp_path):
+    objectives, places = [f"{name}!" for name in ODD_NAMES[:3]], ODD_NAMES[::-1]
+    names = {"objectives": objectives, "facilities": ODD_NAMES, "locations": places}
+    result = result_of(office(3, name=ODD_NAMES[3], **names), names=ODD_NAMES)
+    page = show(result)
+    assert page.text_content("h1") == ODD_NAMES[3]
+    assert [row[0] for row in rows_of(page, "#costs")] == objectives
+    assert [row[0] for row in rows_of(page, "#islands")] == ODD_NAMES
+    assert page.locator("#places li > :first-child").all_text_contents() == ODD_NAMES
+    assert page.locator("main script, main img").count() == 0
+    saved = downloaded(page, "#save-layout")
+    write_choices(result.instance, pick(result), tmp_path / "picked.csv")
+    assert saved == (tmp_path / "picked.csv").read_bytes()
+    rows = csv.reader(io.StringIO(saved.decode("utf-8-sig")))
+    assert not [cell for row in rows for cell in row if cell.startswith("=")]
+
+
+def test_costs_keep_every_digit(show):
+    instance = office(3, current=None)
+    costs = [2**53 - 1, 0.1 + 0.2, -1234567.125]
+    page = show(result_of(instance, made_up_front(instance, [costs])))
+    shown = [row[1] for row in rows_of(page, "#costs")]
+    assert shown == ["9,007,199,254,740,991", "0.30000000000000004", "-1,234,567.125"]
+    assert b"9007199254740991,0.30000000000000004,-1234567.125" in downloaded(page, "#save-layout")
+
+
+def test_a_huge_front_is_a_sample_with_the_knee_and_each_best(show, tmp_path):
+    instance = office(3, n=600, maximize=[False, False, True])
+    costs = curved_costs(100_000, 3) * [1, 1, -1]
+    layouts = np.broadcast_to(np.arange(600), (len(costs), 600))
+    result = result_of(instance, Front(costs, layouts))
+    page = show(result)
+    assert (tmp_path / "report.html").stat().st_size < 5_000_000
+    assert "of the 100,000 layouts" in page.text_content(".notice:visible")
+    assert shown_costs(page) == list(pick(result)[0].costs.values())
+    for k, best in enumerate([costs[:, 0].min(), costs[:, 1].min(), costs[:, 2].max()]):
+        page.select_option("#jump", label=f"Best for trips {k + 1}")
+        assert shown_costs(page)[k] == best
+
+
+def test_the_search_is_shown_for_many_islands_and_an_empty_front(show):
+    instance = office()
+    names = [f"island-{number}" for number in range(21)]
+    result = result_of(instance, made_up_front(instance, []), names, stopped_by="failure")
+    failed = replace(result.islands[0], state="failed", error="<b>it broke</b>")
+    page = show(replace(result, islands=(failed, *result.islands[1:])))
+    assert "before it found a layout" in page.text_content("header")
+    assert page.locator("#quality .moment").count() == len(result.history)
+    assert "Failed: <b>it broke</b>" in rows_of(page, "#islands")[0][0]
+    assert rows_of(page, "#edges") == [
+        [edge.source, edge.target, str(edge.sent), str(edge.received), str(edge.accepted)]
+        for edge in result.edges
+    ]
+    page.locator("#topology .island circle").first.hover()
+    sent = page.locator("#topology .amount:visible").all_text_contents()
+    assert sorted(map(int, sent)) == [edge.sent for edge in result.edges[:20]]
