@@ -136,7 +136,9 @@ def as_current(values: ArrayLike | None, facilities: int, locations: int) -> Int
     return np.asarray(layout)
 
 
-def check_placeable(allowed: Flags, facilities: Sequence[str]) -> None:
+def check_placeable(
+    allowed: Flags, facilities: Sequence[str], locations: Sequence[str], where: str = "allowed"
+) -> None:
     """Refuse rules that no layout can keep, naming facilities that compete for too few places."""
     if allowed.all():
         return
@@ -154,7 +156,10 @@ def check_placeable(allowed: Flags, facilities: Sequence[str]) -> None:
         if len(widened) == len(rivals):
             break
         rivals = widened
+    names = ", ".join(facilities[a] for a in rivals)
+    left = ", ".join(locations[at] for at in np.flatnonzero(places))
+    fault = f"may use only {counted(int(places.sum()), 'location')} in all ({left})"
     raise InputError(
-        f"allowed: no layout keeps the rules. {', '.join(facilities[a] for a in rivals)} may use "
-        f"only {counted(int(places.sum()), 'location')} in all. Allow more."
+        f"{where}: no layout keeps the rules. {names} "
+        f"{fault if left else 'is left with no location'}. Loosen one of the rules."
     )

@@ -68,7 +68,7 @@ class Instance:
         self.facilities = checks.as_names(facilities, "facilities", n, "facility_")
         self.locations = checks.as_names(locations, "locations", places)
         checks.check_distinct(self.objectives + self.facilities, "objectives and facilities")
-        checks.check_placeable(self.allowed, self.facilities)
+        checks.check_placeable(self.allowed, self.facilities, self.locations)
         self.current: Integers | None = checks.as_current(current, n, places)
         self.coordinates: Floats | None = checks.as_plan(coordinates, "coordinates", (places, 2))
         self.floors: Floats | None = checks.as_plan(floors, "floors", (places,))

@@ -1,26 +1,62 @@
-"""An instance from whatever names it."""
+"""An instance from whatever names or states it."""
 
+import logging
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any, TypeAlias
 
-from mqap.instances import catalogue, knowles_corne, stored
+from mqap.instances import catalogue, matrix_files, numpy_files
 from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
+from mqap.instances.reading import Reading
+from mqap.instances.text import WORKBOOKS
+
+Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+
+_YAML = (".yaml", ".yml")
+
+log = logging.getLogger("mqap")
 
 
-def load(source: str | os.PathLike[str]) -> Instance:
-    """The instance in a file, or the built-in one of that name in any letter case.
+def load(source: Source) -> Instance:
+    """The instance in a file or a dict, or the built-in one of that name in any letter case.
 
-    The file is in the Knowles-Corne format, or is the `instance.npz` of a run folder.
+    The file is a problem file in YAML, a workbook, a NumPy archive, or in the Knowles-Corne or
+    QAPLIB format. The dict has a problem file's keys, and its tables may be arrays, dicts or data
+    frames. What was understood goes to the "mqap" log as INFO, and doubts as warnings.
     """
+    reading = read(source)
+    for line in reading.understood:
+        log.info("%s", line)
+    for line in reading.warnings:
+        log.warning("Warning: %s", line)
+    return reading.instance
+
+
+def read(source: Source) -> Reading:
+    if isinstance(source, Mapping):
+        from mqap.instances.problem_files.entries import from_mapping
+
+        return from_mapping(source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"expected a file or a name, not {type(source).__name__}. "
+            f"expected a file, a name or a dict, not {type(source).__name__}. "
             "For arrays, use mqap.Instance(flows, distances)."
         )
     text = os.fspath(source)
     path = Path(text)
-    # os.path.isfile, unlike Path.is_file, answers False for a name that is too long.
-    if not os.path.isfile(text) and (catalogue.find(text) or not os.path.dirname(text)):  # noqa: PTH113, PTH120
-        return catalogue.build(text, "file or instance")
-    return stored.read(path) if path.suffix.lower() == ".npz" else knowles_corne.read(path)
+    # os.path, unlike Path, answers False for a name that is too long.
+    if not os.path.isfile(text):  # noqa: PTH113
+        if catalogue.find(text):
+            return Reading(catalogue.build(text))
+        if os.path.isfile(path / "problem.yaml"):  # noqa: PTH113
+            path /= "problem.yaml"
+        elif not os.path.dirname(text) and path.suffix.lower() not in _YAML + WORKBOOKS:  # noqa: PTH120
+            return Reading(catalogue.build(text, "file or instance"))
+    suffix = path.suffix.lower()
+    if suffix in _YAML + WORKBOOKS:
+        from mqap.instances.problem_files.entries import from_workbook, from_yaml
+
+        return from_yaml(path) if suffix in _YAML else from_workbook(path)
+    return Reading(numpy_files.read(path)) if suffix == ".npz" else matrix_files.read(path)

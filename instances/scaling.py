@@ -85,3 +85,12 @@ def _decimals(table: Floats) -> int | None:
 def _power_of_two(bits: float, largest: float) -> float:
     """The largest power of two that keeps `largest` within `bits` bits."""
     return 2.0 ** min(math.floor(bits - math.log2(largest)), 500) if largest else 1.0
+
+
+def rounded_like(result: Floats, *factors: Numbers) -> Floats:
+    """A sum of products of the factors' entries, without the noise that doubles add to decimals."""
+    places = [_decimals(np.nan_to_num(factor)) for factor in factors]
+    total = sum(count for count in places if count is not None)
+    if None in places or np.abs(np.nan_to_num(result)).max() * 10.0**total >= EXACT_LIMIT / 8:
+        return result
+    return np.round(result, total)

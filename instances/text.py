@@ -11,6 +11,7 @@ from typing import BinaryIO
 from mqap.instances.errors import InputError
 
 NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
+WORKBOOKS = (".xlsx", ".xlsm", ".ods", ".xls", ".xlsb", ".numbers")
 
 
 def read_text(path: Path) -> str:
@@ -24,7 +25,7 @@ def read_text(path: Path) -> str:
         with suppress(UnicodeDecodeError):
             text = data.decode(encoding)
             if "\0" not in text:
-                return text.replace("\r\n", "\n").replace("\r", "\n")
+                return re.sub(r"\r\r?\n|\r", "\n", text).rstrip("\x1a")
     raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")
 
 

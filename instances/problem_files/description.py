@@ -1,0 +1,72 @@
+"""What was understood, in words that let a planner spot a misread."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mqap.instances.errors import counted
+from mqap.instances.instance import Instance
+from mqap.instances.problem_files.places import Distances
+from mqap.instances.tables.names import listed
+
+_MOST_SKIPPED = 20
+
+
+def understood(
+    instance: Instance,
+    accounts: Sequence[tuple[list[str], Distances | None]],
+    skipped: Sequence[str],
+) -> list[str]:
+    """`accounts` has each objective's terms in words, and its distances if it uses any."""
+    facilities, locations = instance.facilities, instance.locations
+    spare = len(locations) - len(facilities)
+    lines = [
+        f"{counted(len(facilities), 'facility', 'facilities')}: {listed(facilities)}",
+        f"{counted(len(locations), 'location')}{f', {spare:,} to spare' if spare else ''}: "
+        f"{listed(locations)}",
+    ]
+    kinds = {_lengths(lengths) for _, lengths in accounts if lengths}
+    lines += [f"Distances: {kind}" for kind in kinds if len(kinds) == 1]
+    for name, more, (terms, lengths) in zip(
+        instance.objectives, instance.maximize, accounts, strict=True
+    ):
+        own = f"; distances {_lengths(lengths)}" if lengths and len(kinds) > 1 else ""
+        lines.append(f"{'Maximise' if more else 'Minimise'} {name}: {'; plus '.join(terms)}{own}")
+    lines += _rules(instance)
+    if instance.current is not None:
+        costs = zip(instance.objectives, instance.evaluate(instance.current), strict=True)
+        lines.append(f"Today: {'; '.join(f'{name} {cost:,.12g}' for name, cost in costs)}")
+    lines += [f"Skipped {note}" for note in skipped[:_MOST_SKIPPED]]
+    if len(skipped) > _MOST_SKIPPED:
+        lines.append(f"Skipped {len(skipped) - _MOST_SKIPPED:,} more")
+    return [f"Read {instance.name}:", *(f"  {line}" for line in lines)]
+
+
+def doubts(instance: Instance) -> list[str]:
+    notes = [
+        f"{name} is 0 for every layout. Check its tables."
+        for k, name in enumerate(instance.objectives)
+        if not (instance.flows[k].any() and instance.distances[k].any()) | instance.linear[k].any()
+    ]
+    if instance.current is not None:
+        kept = instance.allowed[np.arange(len(instance.facilities)), instance.current]
+        if movers := [instance.facilities[index] for index in np.flatnonzero(~kept)]:
+            notes.append(f"today's layout breaks the rules, so {listed(movers)} will have to move.")
+    return notes
+
+
+def _lengths(distances: Distances) -> str:
+    return f"{distances.description}; the longest is {distances.matrix.max():,.6g}"
+
+
+def _rules(instance: Instance) -> list[str]:
+    pinned, limited = [], []
+    for name, places in zip(instance.facilities, instance.allowed, strict=True):
+        if places.all():
+            continue
+        if places.sum() == 1:
+            pinned.append(f"{name} in {instance.locations[places.argmax()]}")
+        else:
+            limited.append(f"{name} to {places.sum():,} locations")
+    rules = {"Pinned": pinned, "Limited": limited}
+    return [f"{word}: {listed(names)}" for word, names in rules.items() if names]

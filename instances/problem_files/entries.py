@@ -1,0 +1,51 @@
+"""The ways to state a problem: a YAML file, a workbook, a dict, or a few tables."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from mqap.instances import yaml_file
+from mqap.instances.errors import InputError
+from mqap.instances.problem_files.building import build
+from mqap.instances.problem_files.workbook import ProblemBook
+from mqap.instances.reading import Reading
+from mqap.instances.tables.files import split_sheet
+from mqap.instances.yaml_file import Document, Place
+
+
+def from_yaml(path: Path) -> Reading:
+    document = yaml_file.read(path)
+    if not isinstance(document.data, dict) or not document.data:
+        raise InputError(
+            f"{path}: this is not a problem file. 'mqap init' writes one to start from."
+        )
+    return build(document, _name_of(path))
+
+
+def from_workbook(path: Path) -> Reading:
+    book = ProblemBook(path)
+    reading = build(book.document, _name_of(path))
+    skipped = [f"  Skipped {path}: the sheet {sheet!r}" for sheet in book.unused]
+    return reading._replace(understood=[*reading.understood, *skipped])
+
+
+def from_mapping(statement: Mapping[str, Any]) -> Reading:
+    return build(Document(dict(statement)), "problem")
+
+
+def from_tables(distances: str, flows: Sequence[str]) -> Reading:
+    """Each table of flows is an objective, which is named after its file or its sheet."""
+    objectives: dict[str, Any] = {}
+    sources: dict[Place, str] = {("distances",): "--distances", ("objectives",): "--flows"}
+    for source in flows:
+        file, sheet = split_sheet(source)
+        name = sheet or Path(file).stem
+        objectives[f"{name}_{len(objectives) + 1}" if name in objectives else name] = {
+            "flows": source
+        }
+    document = Document({"distances": distances, "objectives": objectives}, sources)
+    return build(document, "-".join(objectives))
+
+
+def _name_of(path: Path) -> str:
+    return (path.stem.lower() == "problem" and path.absolute().parent.name) or path.stem

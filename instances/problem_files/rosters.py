@@ -1,0 +1,187 @@
+"""Which facilities and locations there are, and each table brought into their order."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mqap.instances.arrays import Floats
+from mqap.instances.checks import check_size
+from mqap.instances.errors import InputError, counted
+from mqap.instances.tables.frames import UnsureOfNames
+from mqap.instances.tables.names import Roster, check_once, key, listed
+from mqap.instances.tables.pairs import Pairs, read_pairs
+from mqap.instances.tables.table import Name, Table, quoted
+from mqap.instances.tables.values import Values
+
+
+class Mentions(NamedTuple):
+    """The names in one table, or only their count. A list of flows need not have them all."""
+
+    table: Table
+    names: list[Name] | None
+    count: int
+    complete: bool = True
+
+    @classmethod
+    def of(cls, table: Table, names: list[Name], complete: bool = True) -> "Mentions":
+        return cls(table, names, len(names), complete)
+
+    @classmethod
+    def in_square(cls, pairs: Pairs) -> "Mentions":
+        if pairs.rows is None or pairs.columns is None:
+            return cls(pairs.table, None, len(pairs.values))
+        names = max(pairs.rows, pairs.columns, key=len)
+        if pairs.is_list or _is_staircase(pairs.rows, pairs.columns):
+            names = _distinct([*pairs.rows, *pairs.columns])
+        elif _is_staircase(pairs.columns, pairs.rows):
+            names = _distinct([*pairs.columns, *pairs.rows])
+        return cls.of(pairs.table, names, complete=not pairs.is_list)
+
+    @property
+    def keys(self) -> set[str]:
+        if self.names is None:
+            return {str(number) for number in range(1, self.count + 1)}
+        return {key(name.text) for name in self.names}
+
+
+def read_squares(
+    requests: Sequence[tuple[Table, Values, str]], others: Sequence[Mentions], adds: bool
+) -> list[Pairs]:
+    """A table whose first row may be names or values waits for the others to settle it."""
+    known, found = set().union(*(one.keys for one in others)), {}
+    for last_try in (False, True):
+        for index, (table, kind, title) in enumerate(requests):
+            if index in found:
+                continue
+            try:
+                found[index] = read_pairs(table, kind, known, adds_repeats=adds, title=title)
+            except UnsureOfNames:
+                if last_try:
+                    raise
+            else:
+                known = known or Mentions.in_square(found[index]).keys
+    return [found[index] for index in range(len(requests))]
+
+
+def gather(kind: str, tables: Sequence[Mentions], prefix: str = "") -> Roster:
+    """From the first table that has them all; failing that, from all the lists together."""
+    bare = next((one for one in tables if one.names is None), None)
+    whole = next((one for one in tables if one.names is not None and one.complete), None)
+    if bare and (whole is None or _only_counts(whole, prefix)):
+        names = [f"{prefix}{number}" for number in range(1, bare.count + 1)]
+        return Roster(kind, names, bare.table.source, numbered=True)
+    if whole and whole.names:
+        check_once(whole.names)
+        found, origin = whole.names, whole.table.source
+    else:
+        found = _distinct([name for one in tables for name in one.names or []])
+        origin = " or ".join(dict.fromkeys(one.table.source for one in tables))
+    check_size(len(found), 1, f"{origin}: ")
+    if whole is None:
+        _check_look_alikes(kind, found, tables)
+    return Roster(kind, [name.text for name in found], origin)
+
+
+def positions(
+    table: Table, names: list[Name] | None, count: int, roster: Roster, complete: bool
+) -> list[int]:
+    """Where each of a table's names, or of its `count` unnamed rows, is in the roster."""
+    if names is None:
+        if count != len(roster):
+            raise table.error(
+                f"it has no names and room for {count:,}, but {roster.origin} has "
+                f"{counted(len(roster), roster.kind, _plural(roster.kind))}. Make them agree."
+            )
+        if not (roster.numbered or table.in_memory):
+            table.warnings.append(
+                f"{table.source} has no names, so it is taken in the order of {roster.origin}: "
+                f"{listed(roster.names)}."
+            )
+        return list(range(count))
+    found = [roster.index(name) for name in names]
+    if complete and (missing := sorted(set(range(len(roster))) - set(found))):
+        raise table.error(
+            f"the {roster.kind} {roster.names[missing[0]]!r} is in {roster.origin}, but is missing "
+            "here, or from one side of the matrix. Add it here, or remove it there."
+        )
+    return found
+
+
+def arranged(pairs: Pairs, rows: Roster, columns: Roster, partial: bool = False) -> Floats:
+    """The values in the rosters' order, with NaN where the table has none."""
+    table, (height, width) = pairs.table, pairs.values.shape
+    down = positions(table, pairs.rows, height, rows, complete=False)
+    across = positions(table, pairs.columns, width, columns, complete=False)
+    for names, places in ((pairs.rows, down), (pairs.columns, across)):
+        if names and len(set(places)) < len(places):
+            check_once([one._replace(text=str(at)) for one, at in zip(names, places, strict=True)])
+    values = np.full((len(rows), len(columns)), np.nan)
+    values[np.ix_(down, across)] = pairs.values
+    # A triangle may do without its empty row and its empty column.
+    trimmed = rows is columns and is_triangle(values) and min(height, width) >= len(rows) - 1
+    if not (pairs.is_list or partial or (trimmed and len({*down, *across}) == len(rows))):
+        positions(table, pairs.rows, height, rows, complete=True)
+        positions(table, pairs.columns, width, columns, complete=True)
+    return values
+
+
+def is_triangle(values: Floats) -> bool:
+    """No pair is given in both directions."""
+    given = ~np.isnan(values)
+    return not np.triu(given & given.T, 1).any()
+
+
+def _plural(kind: str) -> str:
+    return re.sub("y$", "ie", kind) + "s"
+
+
+def _distinct(names: list[Name]) -> list[Name]:
+    firsts: dict[str, Name] = {}
+    for name in names:
+        firsts.setdefault(key(name.text), name)
+    return list(firsts.values())
+
+
+def _is_staircase(first: list[Name], second: list[Name]) -> bool:
+    """A, B, C along one side and B, C, D along the other."""
+    return [key(one.text) for one in first[1:]] == [key(one.text) for one in second[:-1]] != []
+
+
+def _only_counts(mentions: Mentions, prefix: str) -> bool:
+    names = mentions.names or []
+    numbers = {key(name.text).removeprefix(prefix) for name in names}
+    from_python = all(name.position in range(len(names)) for name in names)
+    return from_python or numbers == {str(number) for number in range(1, len(names) + 1)}
+
+
+def _check_look_alikes(kind: str, names: list[Name], tables: Sequence[Mentions]) -> None:
+    """With nothing but lists, a slip of the pen would make one more facility."""
+    alike: dict[str, list[Name]] = defaultdict(list)
+    for name in names:
+        if len(spelling := key(name.text)[:60]) > 2:
+            for shorter in {spelling[:at] + spelling[at + 1 :] for at in range(len(spelling) + 1)}:
+                alike[shorter].append(name)
+    keys = [one.keys for one in tables]
+    for first, other, *_ in (group for group in alike.values() if len(group) > 1):
+        if _tags(first.text) != _tags(other.text):
+            continue
+        message = (
+            f"{other.where}: {quoted(other.text)} is taken as another {kind} than "
+            f"{quoted(first.text)} at {first.where}."
+        )
+        if any({key(first.text), key(other.text)} <= one for one in keys):
+            tables[0].table.warnings.append(f"{message} If they are one, spell them alike.")
+        else:
+            raise InputError(
+                f"{other.where}: {quoted(other.text)} is not in every table. Did you mean "
+                f"{quoted(first.text)}, as at {first.where}? Spell them alike; or, if they are "
+                "two, add a row that has both, with the amount 0."
+            )
+
+
+def _tags(name: str) -> list[str]:
+    """What tells Ward A from Ward B, and Lab 1 from Lab 2."""
+    return re.findall(r"\d+|\b[^\W\d]{1,2}\b|\b[ivx]+\b", name.casefold())

@@ -1,0 +1,1 @@
+"""Tables as people save them: the cells, the names and numbers in them, and their shapes."""

@@ -1,0 +1,98 @@
+"""Tables that give facilities a location or a number."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mqap.instances.arrays import Floats
+from mqap.instances.errors import InputError
+from mqap.instances.tables.names import Roster, check_once
+from mqap.instances.tables.records import AMOUNT, FACILITY, LOCATION, Records
+from mqap.instances.tables.table import Cell, Name, Row, Table, text_of
+from mqap.instances.tables.values import Numbers, is_blank
+
+
+class Assignment(NamedTuple):
+    facility: Name
+    location: Name | None
+
+
+def read_assignments(table: Table, locations: Roster, title: str = "") -> list[Assignment]:
+    """Facility and location, in either order. A location that nobody has is left out."""
+
+    def is_location(cell: Cell) -> bool:
+        text = text_of(cell)
+        return any(locations.find(one) is not None for one in (text, *split_list(text)))
+
+    def is_data(row: Row) -> bool:
+        return any(is_location(row[at]) or isinstance(row[at], float) for at in row.filled)
+
+    records = Records(table, (FACILITY, LOCATION), is_data)
+    if records.header and len(records.free) == 1:  # a dict in which nobody has a location
+        records.free.append(records.free[0] + 1)
+    facility = records.named(FACILITY, exactly=True)
+    location = records.titled(title) if title else None
+    location = records.named(LOCATION, exactly=True) if location is None else location
+    if location is None:
+        fitting = [column for column in records.free if records.mostly(column, is_location)]
+        if len(fitting) == len(records.free) == 2 and facility is None:
+            facility = records.of_names("the facility")
+        location = records.holding(is_location, "the location") if fitting else records.free.pop()
+    if facility is None:
+        facility = records.of_names("the facility", 0)
+    records.skip_other_columns()
+    return [
+        Assignment(
+            table.name(row, facility),
+            None if is_blank(row[location]) else table.name(row, location),
+        )
+        for row in records.rows
+        if not (is_blank(row[facility]) and is_location(row[location]))
+    ]
+
+
+def as_layout(assignments: list[Assignment], locations: Roster) -> list[int]:
+    """The location of each row's facility."""
+    check_once([facility for facility, _ in assignments])
+    holders: dict[int, Name] = {}
+    for facility, location in assignments:
+        if location is None:
+            raise InputError(f"{facility.where}: {facility.text!r} has no location. Give it one.")
+        holder = holders.setdefault(locations.index(location), facility)
+        if holder is not facility:
+            raise InputError(
+                f"{location.where}: {location.text!r} is taken twice, by {holder.text!r} and "
+                f"{facility.text!r}. Give each facility its own location."
+            )
+    return list(holders)
+
+
+def read_amounts(table: Table, what: str, title: str = "") -> tuple[list[Name] | None, Floats]:
+    """A number for each name, or a bare column or row of numbers. A blank is NaN."""
+    numbers, rows = Numbers(), table.content
+    cells = [(row, column) for row in rows for column in row.filled]
+    is_bare = len(cells) == len(rows) or len(rows) == 1 < len(cells) - 1
+    if is_bare and all(numbers.accepts(row[column]) for row, column in cells):
+        bare = [[row[column]] for row, column in cells]
+        return None, numbers.read(bare, table, lambda at, _: table.where(*cells[at]))[:, 0]
+
+    def is_data(row: Row) -> bool:
+        return any(numbers.accepts(row[column]) for column in row.filled[1:])
+
+    records = Records(table, (FACILITY, AMOUNT), is_data)
+    label = records.named(FACILITY, exactly=True)
+    amount = records.titled(title) if title else None
+    amount = records.named(AMOUNT) if amount is None else amount
+    if label is None:
+        label = records.of_names("the names", amount is None)
+    if amount is None:
+        amount = records.holding(numbers.accepts, what)
+    records.skip_other_columns()
+    names = [table.name(row, label) for row in records.rows]
+    check_once(names)
+    return names, np.asarray(records.values([amount], numbers)[:, 0])
+
+
+def split_list(text: str) -> list[str]:
+    """G5, G9 in one cell."""
+    return [part.strip() for part in text.replace(";", ",").split(",") if part.strip()]

@@ -1,0 +1,59 @@
+"""A table from a file of any kind."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from mqap.instances.errors import InputError
+from mqap.instances.tables import delimited, workbooks
+from mqap.instances.tables.table import Table
+from mqap.instances.text import WORKBOOKS
+
+_WITH_SHEET = re.compile(rf"(.*?(?:{'|'.join(map(re.escape, WORKBOOKS))}))#(.+)", re.I)
+
+
+def read_table(path: Path) -> Table:
+    """From CSV, TSV, plain text, or a workbook: `book.xlsx`, or `book.xlsx#sheet`."""
+    return TableFiles().read(str(path))
+
+
+def split_sheet(source: str) -> tuple[str, str | None]:
+    found = _WITH_SHEET.fullmatch(source)
+    return (found[1], found[2]) if found else (source, None)
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in WORKBOOKS
+
+
+class TableFiles:
+    """Opens each workbook once."""
+
+    def __init__(self) -> None:
+        self._books: dict[Path, workbooks.Workbook] = {}
+
+    def workbook(self, path: Path) -> workbooks.Workbook:
+        if path not in self._books:
+            self._books[path] = workbooks.Workbook(path)
+        return self._books[path]
+
+    def read(self, source: str, folder: Path = Path(), likely_sheets: Sequence[str] = ()) -> Table:
+        file, sheet = split_sheet(source)
+        path = folder / file
+        if not os.path.lexists(path):  # a problem file may have been written on Windows
+            path = folder / file.replace("\\", "/")
+        if not is_workbook(path):
+            return delimited.read(path)
+        book = self.workbook(path)
+        if sheet is not None:
+            return book.table(sheet)
+        sheets = book.in_use() or book.names[:1]
+        if len(sheets) != 1:
+            sheets = [name for name in likely_sheets if book.find(name)]
+        if not sheets:
+            raise InputError(
+                f"{path}: it has the sheets {', '.join(book.names)}. Say which to read, like "
+                f"{path.name}#{''.join(book.names[:1])}."
+            )
+        return book.table(sheets[0])

@@ -1,0 +1,116 @@
+"""Tables from lists, dicts, arrays and data frames, whether in Python or written out in YAML."""
+
+import math
+import numbers
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from mqap.instances.errors import InputError
+from mqap.instances.tables.table import MOST_CELLS, Cell, Row, Table
+
+# The keys that lead to a row, and its values.
+_Entry = tuple[tuple[Any, ...], Sequence[Any]]
+
+
+def as_table(data: Any, header: Sequence[str], where: Callable[..., str]) -> Table:
+    """`header` names what a dict's keys and values are. `where` words a path of keys."""
+    if hasattr(data, "toarray") and math.prod(data.shape) <= MOST_CELLS:
+        data = data.toarray()
+    if hasattr(data, "columns") and hasattr(data, "to_numpy"):
+        entries = list(_of_frame(data))
+    elif hasattr(data, "items"):
+        entries = list(_of_mapping(data, header))
+    elif is_sequence(data):
+        if getattr(data, "size", 0) > MOST_CELLS:
+            raise InputError(f"{where()}: a table may have {MOST_CELLS:,} cells at most.")
+        entries = list(_of_sequence(data.tolist() if isinstance(data, np.ndarray) else data))
+    else:
+        raise InputError(
+            f"{where()}: expected a file's name or a table, but found {repr(data)[:40]}."
+        )
+
+    def locate(number: int, column: int | None) -> str:
+        keys = entries[number][0]
+        is_grid = column is not None and is_sequence(data) and len(entries[number][1]) > 1
+        return where(*keys, column) if is_grid else where(*keys)
+
+    rows = [
+        Row(number, [_cell(value) for value in values])
+        for number, (_, values) in enumerate(entries)
+    ]
+    return Table(where(), rows, locate, in_memory=True)
+
+
+def is_sequence(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Sequence | Set) and not isinstance(value, str | bytes)
+
+
+def _of_frame(frame: Any) -> Iterator[_Entry]:
+    columns, rows = list(frame.columns), np.asarray(frame.to_numpy(), object).tolist()
+    index = list(getattr(frame, "index", range(len(rows))))
+    counted = index == list(range(len(rows))) and not getattr(getattr(frame, "index", 0), "name", 0)
+    if counted and columns == list(range(len(columns))):
+        yield from _of_sequence(rows)
+        return
+    heads = ["" if str(name).startswith("Unnamed: ") else name for name in columns]
+    if counted:
+        yield ("columns",), heads
+        yield from (((label,), row) for label, row in zip(index, rows, strict=True))
+        return
+    yield ("columns",), [*(name or "index" for name in frame.index.names), *heads]
+    for label, row in zip(index, rows, strict=True):
+        yield (label,), [*_spread(label), *row]
+
+
+def _of_mapping(data: Any, header: Sequence[str]) -> Iterator[_Entry]:
+    items = list(data.items())
+    names, values = [name for name, _ in items], [value for _, value in items]
+    if len(set(header) & set(names)) > 1 and all(map(is_sequence, values)):  # a dict of columns
+        yield (), names
+        for index in range(max(map(len, values))):
+            yield (index,), [one[index] if index < len(one) else None for one in values]
+    elif "x" in header and all(isinstance(value, Mapping) for value in values):
+        fields = list(dict.fromkeys(field for value in values for field in value))
+        yield (), [header[0], *fields]
+        yield from (((name,), [name, *map(value.get, fields)]) for name, value in items)
+    else:
+        entries = [entry for item in items for entry in _of_item(*item, len(header))]
+        yield (), header[: max((len(row) for _, row in entries), default=len(header))]
+        yield from entries
+
+
+def _of_item(name: Any, value: Any, width: int) -> Iterator[_Entry]:
+    if hasattr(value, "items"):
+        yield from (((name, inner), [name, inner, one]) for inner, one in value.items())
+    elif is_sequence(value) and width == 2:
+        yield from (((name,), [name, one]) for one in (value if len(value) else [None]))
+    else:
+        yield (name,), [*_spread(name), *_spread(value)]
+
+
+def _of_sequence(data: Any) -> Iterator[_Entry]:
+    if len(data) and all(isinstance(row, Mapping) for row in data):
+        fields = list(dict.fromkeys(field for row in data for field in row))
+        yield (), fields
+        yield from (((index,), list(map(row.get, fields))) for index, row in enumerate(data))
+    else:
+        yield from (((index,), _spread(row)) for index, row in enumerate(data))
+
+
+def _spread(value: Any) -> list[Any]:
+    return list(value) if is_sequence(value) else [value]
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, float | numbers.Real | Decimal | np.bool_):
+        try:
+            number = float(str(value) if isinstance(value, np.float32) else value)
+        except (OverflowError, ValueError):
+            return "inf"
+        return "" if math.isnan(number) else number if math.isfinite(number) else str(number)
+    return "" if value is None or str(value) == "<NA>" else str(value).strip()
