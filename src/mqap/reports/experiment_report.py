@@ -1,18 +1,25 @@
 """From an experiment's stored trials to its tables, figures and page."""
 
+import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
+
+from altair.utils.schemapi import debug_mode
 
 from mqap.experiments.analysis import Analysis, Scores
 from mqap.experiments.analysis_settings import ReportSettings
 from mqap.experiments.store import Store
 from mqap.experiments.trial import Trial
 from mqap.reports import latex, results_csv
-from mqap.reports.answer import Answer, answer
+from mqap.reports.answer import Answer, answer, method
+from mqap.reports.experiment_figures import MOST_POINTS, instance_figures, overall_figures
+from mqap.reports.experiment_page import MOST_INSTANCES, experiment_page
 from mqap.reports.experiment_tables import all_tables
+from mqap.reports.figures import save
 from mqap.reports.findings import Findings
 from mqap.reports.output import Output, encoded, file_stems
+from mqap.reports.pages import REPORT
 from mqap.reports.tables import markdown, markdown_text
 
 
@@ -38,8 +45,13 @@ def write_report(folder: Path, overrides: Mapping[str, Any] | None = None) -> li
 
     said = answer(findings)
     _write_tables(findings, said, output)
+    formats = list(dict.fromkeys(settings.figures)) or output.earlier_figure_formats()
+    with debug_mode(False):  # or Altair validates every part of every chart
+        output.write(REPORT, experiment_page(findings, said))
+        if formats:
+            _write_figures(findings, stems, formats, output)
     output.close(_record(findings, stems))
-    return [said.headline, *said.details, *said.cautions]
+    return [*_in_brief(findings, said), "", *_whereabouts(folder, formats)]
 
 
 def _scored(
@@ -68,6 +80,33 @@ def _write_tables(findings: Findings, said: Answer, output: Output) -> None:
     output.write("tables.tex", latex.document(title, tables))
     for table in tables:
         output.write(f"tables/{table.name}.tex", latex.fragment(table))
+
+
+def _write_figures(
+    findings: Findings, stems: dict[str, str], formats: list[str], output: Output
+) -> None:
+    scores = findings.scores
+    for part, start in enumerate(range(0, len(scores), MOST_INSTANCES), start=1):
+        figures = overall_figures(findings, scores[start : start + MOST_INSTANCES])
+        save(figures, f"part{part}_" if start else "", formats, output)
+    for one in scores:
+        figures = instance_figures(findings, one, MOST_POINTS)
+        save(figures, f"{stems[one.instance]}-", formats, output)
+
+
+def _in_brief(findings: Findings, said: Answer) -> list[str]:
+    how = [method(findings)] if said.details else []
+    return [said.headline, *(f"  {line}" for line in said.details), *how, *said.cautions]
+
+
+def _whereabouts(folder: Path, formats: list[str]) -> list[str]:
+    files = f"{results_csv.RESULTS}, {results_csv.COMPARISONS}, tables.md, tables.tex"
+    command = shlex.join(["mqap", "report", str(folder), "--figures", "pdf"])
+    return [
+        f"The report is in {folder / REPORT}",
+        f"Beside it: {files}{', figures/' if formats else ''}",
+        *([] if formats else [f"For its figures as files: {command}"]),
+    ]
 
 
 def _record(findings: Findings, stems: dict[str, str]) -> dict[str, Any]:

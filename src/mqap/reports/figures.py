@@ -1,0 +1,105 @@
+"""Figures: charts with their words, and as files."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import vl_convert
+
+from mqap.indicators import measures
+from mqap.indicators.measures import Points
+from mqap.indicators.scoring import Basis
+from mqap.instances.arrays import Floats
+from mqap.reports import chart_data, charts
+from mqap.reports.output import Output
+
+_MARGIN = 0.04
+_PNG_SCALE = 3
+
+
+class Figure(NamedTuple):
+    """`name` ends its file's name."""
+
+    name: str
+    title: str
+    note: str
+    spec: charts.Spec
+
+
+def save(figures: Iterable[Figure], prefix: str, formats: Iterable[str], output: Output) -> None:
+    for figure in figures:
+        for kind in formats:
+            output.write(f"figures/{prefix}{figure.name}.{kind}", _rendered(figure.spec, kind))
+
+
+def fronts_figure(fronts: Mapping[str, Points], basis: Basis, most: int, note: str) -> Figure:
+    """With about `most` points."""
+    axes = _axes(basis)[: charts.MOST_PLOTTED_OBJECTIVES]
+    each = most * 2 // len(axes) // (len(fronts) + 1)
+    rows = [
+        (index, *row[: len(axes)])
+        for index, points in [(len(fronts), basis.sketch), *enumerate(fronts.values())]
+        for row in measures.flipped(measures.even_sample(points, each), basis.maximize).tolist()
+    ]
+    if max(basis.points, *map(len, fronts.values())) > min(each, len(basis.sketch)):
+        note += " Large fronts are shown by an even sample."
+    if len(axes) < len(basis.objectives):
+        note += f" These are the first {len(axes)} objectives."
+    return Figure("fronts", "Fronts", note, charts.fronts(rows, list(fronts), axes))
+
+
+def attainment_figures(
+    fronts: Mapping[str, Sequence[Points]], pair: Sequence[str], basis: Basis, most: int, note: str
+) -> Iterator[Figure]:
+    """From each setup's fronts of two objectives. The differences are those within `pair`."""
+    setups, axes, signs = list(fronts), _axes(basis), np.where(basis.maximize[:2], -1, 1)
+    edge = _edge(front for trials in fronts.values() for front in trials)
+    steps = most // (3 * len(setups))
+    rows = [
+        (level, index, step, *corner)
+        for index, trials in enumerate(fronts.values())
+        if trials
+        for level, surface in enumerate(chart_data.attainment_surfaces(trials, edge, steps))
+        for step, corner in enumerate((signs * surface).tolist())
+    ]
+    if len(basis.objectives) > 2:
+        note += " Fronts are projected on the first two objectives."
+    yield Figure(
+        "attainment",
+        "Attainment surfaces",
+        f"What at least one trial, half of the trials and every trial reached.{note}",
+        charts.attainment(rows, setups, axes),
+    )
+    if len(pair) == 2 and all(fronts[setup] for setup in pair):
+        ours, theirs = (fronts[setup] for setup in pair)
+        edge = _edge([*ours, *theirs])
+        found = chart_data.attainment_differences(ours, theirs, edge, strips=most // 20)
+        sides = [(setup, charts.COLOURS[setups.index(setup)]) for setup in pair]
+        verdict = "" if len(found) else " They differ nowhere by more than 10 %."
+        yield Figure(
+            "differences",
+            "Differences in attainment",
+            f"Where the trials of {pair[0]} or of {pair[1]} get more often, in steps of 20 %."
+            f"{verdict}{note}",
+            charts.differences(found * [*signs.repeat(2), 1], sides, axes),
+        )
+
+
+def _edge(fronts: Iterable[Points]) -> Floats:
+    """A little beyond the worst costs."""
+    rows = np.vstack(list(fronts))
+    span = np.ptp(rows, axis=0)
+    return np.asarray(rows.max(axis=0) + np.where(span, _MARGIN * span, 1))
+
+
+def _axes(basis: Basis) -> list[str]:
+    senses = zip(basis.objectives, basis.maximize, strict=True)
+    return [f"{name} (more is better)" if maximized else name for name, maximized in senses]
+
+
+def _rendered(spec: charts.Spec, kind: str) -> str | bytes:
+    if kind == "png":
+        return vl_convert.vegalite_to_png(spec, scale=_PNG_SCALE, allowed_base_urls=[])
+    if kind == "pdf":
+        return vl_convert.vegalite_to_pdf(spec, allowed_base_urls=[])
+    return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
