@@ -21,6 +21,7 @@ COLOURS = (
     *("#8c5a44", "#e06cb8", "#12a8b8", "#a3a521", "#4a5260"),
 )
 MOST_PLOTTED_OBJECTIVES = 4
+_SHAPES = ("circle", "triangle-up", "square", "diamond", "triangle-down") * 2
 _GREY = "#b9c0cc"
 _CONFIG = {
     "aria": False,  # its descriptions would put titles into expressions
@@ -127,13 +128,15 @@ def fronts(rows: Rows, setups: list[str], axes: Sequence[str]) -> Spec:
     fields = [f"cost_{k + 1}" for k in range(len(axes))]
     reference = "reference front" + " " * ("reference front" in setups)
     names, alone = [*setups, reference], len(axes) == 2
-    dot = 26 if alone else 9
+    # Hollow shapes, so that a point that several setups found shows them all.
+    shapes = alt.Scale(domain=_shown(names), range=[*_SHAPES[: len(setups)], "circle"])
     base = (
         alt.Chart(width=560 if alone else 290, height=440 if alone else 260)
-        .mark_circle(opacity=0.8)
+        .mark_point(opacity=0.85, size=34 if alone else 10, strokeWidth=1.1 if alone else 0.8)
         .encode(
             color=_colour(names, colours=[*COLOURS[: len(setups)], _GREY]),
-            size=alt.condition(f"datum.s == {len(setups)}", alt.value(2.5 * dot), alt.value(dot)),
+            shape=alt.Shape("setup:N", scale=shapes, legend=alt.Legend(title=None, columns=4)),
+            fill=alt.condition(f"datum.s == {len(setups)}", alt.value(_GREY), alt.value("#0000")),
             tooltip=["setup:N", *(alt.Tooltip(f"{name}:Q", format=",") for name in fields)],
         )
     )

@@ -40,7 +40,9 @@ def comparison_page(
         "byInstance": list(map(_plain, figures_by_instance.values())),
     }
     scripts = [_vega(), pages.asset("comparison.js")]
-    return pages.page(title, body, data=data, scripts=scripts, styles=[pages.asset("comparison.css")])
+    return pages.page(
+        title, body, data=data, scripts=scripts, styles=[pages.asset("comparison.css")]
+    )
 
 
 def _plain(figures: Sequence[Figure]) -> list[dict[str, Any]]:

@@ -14,11 +14,10 @@ from mqap.indicators.scoring import Basis
 from mqap.instances.arrays import Floats
 from mqap.instances.catalogue import reference_for
 from mqap.reports import chart_data, charts
-from mqap.reports.figures import Figure, attainment_figures, fronts_figure
+from mqap.reports.figures import MOST_POINTS, Figure, attainment_figures, fronts_figure
 from mqap.reports.findings import Findings
 
 MOST_SETUPS = len(charts.COLOURS)
-MOST_POINTS = 4_000  # in a figure
 _MOST_TRIALS = 50  # of each setup
 
 
@@ -60,7 +59,8 @@ def overall_figures(findings: Findings, scores: Sequence[Scores]) -> Iterator[Fi
         (panel, index, *five)
         for panel, one in enumerate(shown)
         for index, setup in enumerate(setups)
-        if setup in one.samples and (five := chart_data.five_numbers(one.samples[setup])) is not None
+        if setup in one.samples
+        and (five := chart_data.five_numbers(one.samples[setup])) is not None
     ]
     indicator = findings.indicator
     title = f"{indicator.title} ({'higher' if indicator.higher_is_better else 'lower'} is better)"
@@ -84,7 +84,9 @@ def instance_figures(findings: Findings, scores: Scores, most: int) -> Iterator[
     sketches = {
         setup: [
             _Sketch.of(trial, basis)
-            for trial in islice(finished_trials(findings.store, scores.instance, setup), _MOST_TRIALS)
+            for trial in islice(
+                finished_trials(findings.store, scores.instance, setup), _MOST_TRIALS
+            )
         ]
         for setup in setups
     }
@@ -109,7 +111,9 @@ def instance_figures(findings: Findings, scores: Scores, most: int) -> Iterator[
 def _progress(
     findings: Findings, instance: str, sketches: dict[str, list[_Sketch]], note: str
 ) -> Iterator[Figure]:
-    histories = [[one.history for one in trials if len(one.history)] for trials in sketches.values()]
+    histories = [
+        [one.history for one in trials if len(one.history)] for trials in sketches.values()
+    ]
     if not any(histories):
         return
     column, title = 3, "Hypervolume"
@@ -139,4 +143,6 @@ def _typical(scores: Scores, setup: str, sketches: list[_Sketch], basis: Basis) 
 
 
 def _only(shown: int, all_setups: int) -> str:
-    return f" Only the best {shown} of {all_setups:,} setups are shown." if shown < all_setups else ""
+    return (
+        f" Only the best {shown} of {all_setups:,} setups are shown." if shown < all_setups else ""
+    )

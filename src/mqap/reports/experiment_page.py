@@ -3,8 +3,9 @@
 from mqap.instances.errors import counted
 from mqap.reports.answer import Answer, method
 from mqap.reports.comparison_page import comparison_page
-from mqap.reports.experiment_figures import MOST_POINTS, instance_figures, overall_figures
+from mqap.reports.experiment_figures import instance_figures, overall_figures
 from mqap.reports.experiment_tables import all_tables
+from mqap.reports.figures import MOST_POINTS
 from mqap.reports.findings import Findings
 
 MOST_INSTANCES = 48  # the whole catalogue fits

@@ -6,17 +6,21 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from altair.utils.schemapi import debug_mode
+from pydantic import TypeAdapter
 
 from mqap.experiments.analysis import Analysis, Scores
 from mqap.experiments.analysis_settings import ReportSettings
-from mqap.experiments.store import Store
+from mqap.experiments.store import RECORD, Store
 from mqap.experiments.trial import Trial
+from mqap.instances.errors import unknown
+from mqap.instances.validation import validated
+from mqap.instances.yaml_file import Document, Place
 from mqap.reports import latex, results_csv
 from mqap.reports.answer import Answer, answer, method
-from mqap.reports.experiment_figures import MOST_POINTS, instance_figures, overall_figures
+from mqap.reports.experiment_figures import instance_figures, overall_figures
 from mqap.reports.experiment_page import MOST_INSTANCES, experiment_page
 from mqap.reports.experiment_tables import all_tables
-from mqap.reports.figures import save
+from mqap.reports.figures import MOST_POINTS, save
 from mqap.reports.findings import Findings
 from mqap.reports.output import Output, encoded, file_stems
 from mqap.reports.pages import REPORT
@@ -26,7 +30,7 @@ from mqap.reports.tables import markdown, markdown_text
 def write_report(folder: Path, overrides: Mapping[str, Any] | None = None) -> list[str]:
     """Gives the lines to print. The caller holds the folder's lock."""
     store, output = Store.open(folder), Output(folder)
-    settings = ReportSettings(**{**store.report, **(overrides or {})})
+    settings = _settings(store, overrides or {})
     stems = file_stems(store.instances)
 
     rows = results_csv.ResultRows(store)
@@ -52,6 +56,16 @@ def write_report(folder: Path, overrides: Mapping[str, Any] | None = None) -> li
             _write_figures(findings, stems, formats, output)
     output.close(_record(findings, stems))
     return [*_in_brief(findings, said), "", *_whereabouts(folder, formats)]
+
+
+def _settings(store: Store, overrides: Mapping[str, Any]) -> ReportSettings:
+    data, setups = {**store.report, **overrides}, [setup.name for setup in store.setups]
+    flags: dict[Place, str] = {(key,): f"--{key}" for key in overrides}
+    document = Document(data, {(): str(store.folder / RECORD), **flags})
+    settings = validated(TypeAdapter(ReportSettings), data, document)
+    if settings.baseline is not None and settings.baseline not in setups:
+        raise document.error(("baseline",), unknown("setup", settings.baseline, setups))
+    return settings
 
 
 def _scored(

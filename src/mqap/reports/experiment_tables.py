@@ -31,7 +31,7 @@ def all_tables(findings: Findings, scores: Sequence[Scores], setups: list[str]) 
     return [table for table in tables if table.rows]
 
 
-def basis_table(bases: Mapping[str, Basis]) -> Table:
+def basis_table(bases: Mapping[str, Basis], label: str = "Instance") -> Table:
     rows = []
     for name, basis in bases.items():
         record = basis.record()
@@ -46,7 +46,7 @@ def basis_table(bases: Mapping[str, Basis]) -> Table:
         "values on any front, the reference included. A pooled reference front is the "
         "non-dominated points of all fronts together."
     )
-    header = ("Instance", "Ideal", "Nadir", "Reference front", "Hypervolume")
+    header = (label, "Ideal", "Nadir", "Reference front", "Hypervolume")
     return Table("normalisation", "Normalisation", note, header, rows, left=len(header))
 
 
@@ -80,7 +80,9 @@ def _means(findings: Findings, scores: Sequence[Scores], setups: list[str], name
 
 def _text(summary: Summary, decimals: int) -> str:
     mean = number(summary.mean, decimals)
-    return mean if math.isnan(summary.deviation) else f"{mean} ({number(summary.deviation, decimals)})"
+    return (
+        mean if math.isnan(summary.deviation) else f"{mean} ({number(summary.deviation, decimals)})"
+    )
 
 
 def _qualifier(scores: Scores, name: str) -> str:

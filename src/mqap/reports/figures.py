@@ -13,6 +13,7 @@ from mqap.instances.arrays import Floats
 from mqap.reports import chart_data, charts
 from mqap.reports.output import Output
 
+MOST_POINTS = 4_000  # in a figure
 _MARGIN = 0.04
 _PNG_SCALE = 3
 

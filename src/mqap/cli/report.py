@@ -1,0 +1,72 @@
+"""`mqap report`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mqap.cli.solve import option
+from mqap.cli.terminal import printable
+from mqap.instances.errors import InputError, unknown
+
+FIGURES_OPTION = option("FORMAT", "Write figures as files: pdf, svg, png, or several: pdf,png.")
+_FORMATS = ("pdf", "svg", "png")
+
+
+def report(
+    folder: Annotated[
+        Path,
+        typer.Argument(metavar="DIR", help="The folder of an experiment, or of a single run."),
+    ],
+    indicator: Annotated[
+        str | None, option("NAME", "To test and rank setups by. [default: hypervolume]")
+    ] = None,
+    baseline: Annotated[
+        str | None, option("SETUP", "To test the others against. [default: test all pairs]")
+    ] = None,
+    alpha: Annotated[float | None, option("LEVEL", "Of significance. [default: 0.05]")] = None,
+    figures: Annotated[list[str] | None, FIGURES_OPTION] = None,
+) -> None:
+    """Make a folder's page, tables and figures again from what it holds. No trial is run.
+
+    The options are for an experiment, and override the key `report` of its file.
+    """
+    from mqap import run_folder
+    from mqap.experiments import store
+
+    flags = {"indicator": indicator, "baseline": baseline, "alpha": alpha}
+    given = {**flags, "figures": figure_formats(figures) or None}
+    overrides = {key: value for key, value in given.items() if value is not None}
+    if (folder / store.RECORD).is_file():
+        from mqap.reports.experiment_report import write_report
+
+        with store.locked(folder):
+            lines = write_report(folder, overrides)
+    elif (folder / run_folder.RECORD).is_file():
+        lines = _report_a_run(folder, overrides)
+    else:
+        raise InputError(
+            f"{folder} holds neither an experiment nor a run. Give the folder that 'mqap "
+            "experiment' or 'mqap solve' wrote."
+        )
+    print(*map(printable, lines), sep="\n")
+
+
+def figure_formats(values: list[str] | None) -> list[str]:
+    names = [name.strip().lower() for value in values or [] for name in value.split(",")]
+    for name in names:
+        if name not in _FORMATS:
+            raise InputError(f"--figures: {unknown('format', name, _FORMATS)}")
+    return list(dict.fromkeys(names))
+
+
+def _report_a_run(folder: Path, overrides: dict[str, Any]) -> list[str]:
+    from mqap.reports.run_page import write_run_page
+    from mqap.run_folder import load_result
+
+    if overrides:
+        raise InputError(
+            f"--{next(iter(overrides))} is for an experiment, and {folder} holds a single run. "
+            "Leave it out."
+        )
+    return [f"The report is in {write_run_page(load_result(folder), folder)}"]

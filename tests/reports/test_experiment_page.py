@@ -1,0 +1,146 @@
+"""The page in Chromium, the figures, and names that must stay text everywhere."""
+
+import json
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import altair
+import numpy as np
+import pytest
+
+from mqap.reports import chart_data, experiment_page, latex
+from mqap.reports.experiment_report import write_report
+from mqap.reports.tables import Table, cells, markdown
+
+from support.trials import by_level, rows_of
+
+HOSTILE = ["<script>", "a_b & 50%", "=1+1", "</script><img src=x onerror=alert(1)>", "[\"\\'{$#^~"]
+KINDS = ["boxes", "ranks", "progress", "attainment", "differences", "fronts"]
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder, levels = tmp_path_factory.mktemp("study"), dict(zip(HOSTILE, range(0, 500, 100)))  # noqa: B905
+    instances = {"../<b>x": levels, "y\\": levels}
+    by_level(folder, instances, maximize=[False, True], objectives=['a"\\', "<i>.b[0]"])
+    write_report(folder)
+    return folder
+
+
+def drawn(page):
+    page.wait_for_function("document.querySelectorAll('[aria-busy=false]').length == 2")
+    return [card.get_attribute("class").split()[1] for card in page.query_selector_all("figure")]
+
+
+def compiled(folder, name):
+    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
+        pytest.skip("pdflatex or pdftotext is not installed")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", f"{name}.tex"]
+    run = subprocess.run(command, cwd=folder, capture_output=True, errors="replace", check=False)
+    assert run.returncode == 0, run.stdout[-1500:]
+    assert not re.search("Overfull|Float too large|Missing character", run.stdout)
+    return subprocess.check_output(["pdftotext", f"{name}.pdf", "-"], cwd=folder, text=True)
+
+
+def test_the_page_opens_with_the_answer_and_draws_every_figure(study, visit):
+    page = visit(study / "report.html")
+    assert page.inner_text("h2 >> nth=0") == "<script> is the best of the 5 setups."
+    assert drawn(page) == KINDS
+    for kind in KINDS:
+        assert page.locator(f".{kind} .role-mark > *").count() >= 2
+    for place in ("#table-hypervolume th", ".boxes text", ".fronts text"):
+        assert set(HOSTILE) <= set(page.locator(place).all_text_contents())
+    titles = {'a"\\', "<i>.b[0] (more is better)"}
+    assert titles <= set(page.locator(".attainment text").all_text_contents())
+    assert page.locator("main img, main script, main i").count() == 0
+
+    before = page.inner_html(".fronts .role-mark")
+    page.select_option("#instance", "y\\")
+    assert drawn(page) == KINDS
+    assert page.inner_html(".fronts .role-mark") != before
+
+
+@pytest.mark.parametrize(("objectives", "kinds"), [(1, KINDS[:3:2]), (5, KINDS[:1] + KINDS[2:])])
+def test_other_numbers_of_objectives_and_too_many_instances(
+    tmp_path, visit, monkeypatch, objectives, kinds
+):
+    monkeypatch.setattr(experiment_page, "MOST_INSTANCES", 1)
+    levels = {f"s{level}": level for level in range(13)}
+    by_level(tmp_path, {"x": levels, "y": levels}, 1, objectives)
+    write_report(tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert drawn(page) == kinds
+    assert "the first 1 instances" in page.inner_text("#answer")
+    assert "the best 12 setups" in page.inner_text("#answer")
+
+
+def test_the_charts_are_valid_vega_lite(study):
+    data = json.loads(
+        re.search('"application/json">(.*)</script>', (study / "report.html").read_text())[1]
+    )
+    for figure in data["overall"] + data["byInstance"][0]:
+        altair.Root.validate(figure["spec"])
+
+
+def test_figures_as_files_are_kept_up_to_date(tmp_path):
+    by_level(tmp_path, {"a/b": {"<script>": 0, "x\x01 & y": 50}}, trials=2)
+    write_report(tmp_path, {"figures": ["pdf", "svg", "png"]})
+    figures = tmp_path / "figures"
+    stems = {"boxes", *(f"a-b-{kind}" for kind in KINDS[2:])}
+    for suffix, start in (("pdf", b"%PDF"), ("png", b"\x89PNG"), ("svg", b"<svg")):
+        files = list(figures.glob(f"*.{suffix}"))
+        assert {file.stem for file in files if file.read_bytes().startswith(start)} == stems
+        for file in files if suffix != "svg" else []:
+            file.unlink()
+    by_level(tmp_path, {"c": {"<script>": 0}}, trials=2)
+    write_report(tmp_path)
+    assert {file.name for file in figures.glob("*fronts*")} == {"c-fronts.svg"}
+    assert "<script>" in ElementTree.parse(figures / "boxes.svg").getroot().itertext()
+
+
+def test_attainment_and_its_differences_agree_with_counting():
+    rng, edge = np.random.default_rng(0), np.array([12.0, 12.0])
+    ours, theirs = (
+        [chart_data.projected(rng.integers(0, 12, (4, 2)) * 1.0) for _ in range(trials)]
+        for trials in (5, 1)
+    )
+    surfaces = chart_data.attainment_surfaces(ours, edge, 99)
+    boxes = chart_data.attainment_differences(ours, theirs, edge, 99)
+    assert len(boxes)
+    for x, y in np.ndindex(12, 12):
+        place = (x + 0.5, y + 0.5)
+        we, they = (
+            sum((one <= place).all(axis=1).any() for one in side) for side in (ours, theirs)
+        )
+        assert [(one <= place).all(axis=1).any() for one in surfaces] == [we >= 1, we >= 3, we == 5]
+        inside = (boxes[:, [0, 2]] < place).all(axis=1) & (boxes[:, [1, 3]] > place).all(axis=1)
+        assert boxes[inside, 4].sum() == pytest.approx(we / 5 - they)
+
+
+def test_names_stay_text_in_a_spreadsheet_and_in_markdown(study):
+    for file in ("results.csv", "comparisons.csv"):
+        values = {value for row in rows_of(study / file) for value in row.values()}
+        assert {"'=1+1", "a_b & 50%", "<script>"} <= values
+        assert not any(value.startswith(("=", "+", "@")) for value in values)
+    text = (study / "tables.md").read_text()
+    assert "<" not in text
+    assert r"| Instance | &lt;script&gt; | a\_b &amp; 50% | =1+1 |" in text
+    assert r"| a\|b c |" in markdown([Table("t", "", "", ["x"], [cells("a|b\nc")])])
+
+
+def test_the_latex_compiles_and_shows_the_names(study):
+    text = compiled(study, "tables")
+    assert all(name in text for name in HOSTILE[:4])
+
+
+def test_any_character_and_any_size_of_table_compiles(tmp_path):
+    everything = "".join(map(chr, [*range(0x180), *range(0x391, 0x3CA), 0x4E2D, 0x1F600, 0xDC80]))
+    names = ["(a)", "[1]", "*", "W" * 5000, *re.findall(".{1,8}", everything, re.DOTALL)]
+    rows = [cells(name, *range(20)) for name in names * 3]
+    table = Table("big", " ".join(names[4:20]), "", ["", *map(str, range(20))], rows)
+    (tmp_path / "big.tex").write_text(latex.fragment(table), encoding="utf-8")
+    preamble = latex.document("", []).replace(r"\end{document}", r"\input{big}\end{document}")
+    (tmp_path / "paper.tex").write_text(preamble)
+    assert "[U+4E2D]" in compiled(tmp_path, "paper")
