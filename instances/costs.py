@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mqap.instances.arrays import Flags, Floats, Integers
+from mqap.instances.arrays import Flags, Floats, Integers, Numbers
 from mqap.instances.scaling import Objective
 
 _ENTRIES_AT_ONCE = 2**15  # keeps the working arrays in the processor's cache
@@ -34,6 +34,11 @@ def layout_costs(objectives: Sequence[Objective], layouts: Integers) -> Floats:
             costs[:, k] += objective.linear[facilities, layouts].sum(axis=1)
         costs[:, k] /= objective.scale
     return costs
+
+
+def agree(stated: Floats, costs: Numbers) -> Flags:
+    """Whole costs must be met exactly, and others to the digits that a spreadsheet keeps."""
+    return np.isclose(stated, costs, rtol=0 if costs.dtype.kind == "i" else 1e-12, atol=0)
 
 
 def _sharing_distances(objectives: Sequence[Objective]) -> list[list[int]]:

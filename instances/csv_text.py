@@ -15,12 +15,16 @@ def csv_cell(value: str | float | None) -> str:
         if value is None or value != value:
             return ""
         return str(value) if abs(value) == float("inf") else number_text(float(value))
-    text = "'" + value if _FORMULA.match(value) else value
+    text = guarded(value)
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,"\n\r]', text) else text
 
 
 def csv_line(values: Iterable[str | float | None]) -> str:
     return ",".join(map(csv_cell, values)) + "\n"
+
+
+def guarded(name: str) -> str:
+    return "'" + name if _FORMULA.match(name) else name
 
 
 def unguarded(cell: str) -> str:

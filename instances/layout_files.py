@@ -1,35 +1,27 @@
 """Layouts in files: `front.csv`, `.PO` fronts, and plain rows of locations."""
 
-import csv
 import io
-import re
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from mqap.instances.arrays import Floats, Integers, Numbers
-from mqap.instances.csv_text import csv_cell, unguarded
-from mqap.instances.errors import InputError, counted, unknown
+from mqap.instances import checks
+from mqap.instances.arrays import Integers, Numbers
+from mqap.instances.csv_text import csv_cell, csv_line, guarded
 from mqap.instances.instance import Instance
-from mqap.instances.text import NUMBER, content_lines, number_text, read_text
+from mqap.instances.reading import LayoutFile
+from mqap.instances.text import number_text
 
 _ROWS_AT_ONCE = 2000
 _PADDING = b"\xff"  # never part of UTF-8
 
-_Row = tuple[int, list[str]]
-
-
-class LayoutFile(NamedTuple):
-    layouts: Integers
-    stated_costs: Floats | None
-    lines: list[int]
-
 
 def csv_chunks(instance: Instance, costs: Numbers, layouts: Integers) -> Iterator[bytes]:
     """A `front.csv` in UTF-8: each row has a layout's costs, then each facility's location."""
-    yield (",".join(map(csv_cell, instance.objectives + instance.facilities)) + "\n").encode()
+    yield csv_line(instance.objectives + instance.facilities).encode()
     locations = _padded([f",{csv_cell(name)}" for name in instance.locations])
     as_text: Callable[[Any], str] = str if costs.dtype.kind == "i" else number_text
     for start in range(0, len(costs), _ROWS_AT_ONCE):
@@ -38,6 +30,16 @@ def csv_chunks(instance: Instance, costs: Numbers, layouts: Integers) -> Iterato
         places = locations.take(layouts[rows], axis=0).reshape(len(heads), -1)
         line_ends = np.full((len(heads), 1), ord("\n"), np.uint8)
         yield np.hstack([heads, places, line_ends]).tobytes().translate(None, _PADDING)
+
+
+def po_chunks(instance: Instance, costs: Numbers, layouts: Integers) -> Iterator[bytes]:
+    """A `.PO` front: each row has each facility's location, counted from 1, and then the costs."""
+    locations = _padded([f"{place + 1} " for place in range(len(instance.locations))])
+    for start in range(0, len(costs), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        tails = _padded([" ".join(map(number_text, cost)) + "\n" for cost in costs[rows].tolist()])
+        places = locations.take(layouts[rows], axis=0).reshape(len(tails), -1)
+        yield np.hstack([places, tails]).tobytes().translate(None, _PADDING)
 
 
 def _padded(texts: list[str]) -> Numbers:
@@ -49,104 +51,39 @@ def _padded(texts: list[str]) -> Numbers:
 
 
 def read_layouts(path: Path, instance: Instance) -> LayoutFile:
-    """Layouts under a header of names, or without one as locations from 1 and then any costs."""
-    text = read_text(path)
-    rows = [(number, re.split(r"\s*[,;]\s*|\s+", line)) for number, line in content_lines(text)]
-    n, m = len(instance.facilities), len(instance.objectives)
-    header = _header(text, instance)
-    if header:
-        (line, names), *rows = header
-        columns = _columns(names, instance, f"{path}, line {line}")
-        width, location_names = len(names), instance.locations
-    else:
-        width = n + m if rows and len(rows[0][1]) == n + m else n
-        columns = list(range(width))
-        location_names = tuple(str(place + 1) for place in range(len(instance.locations)))
-    if not rows:
-        raise InputError(f"{path}: there are no layouts in it. Write one on each line.")
+    """From a table with names, or from rows of numbers as in `.PO` and `.sln` files."""
+    if own := _own_front(path, instance):
+        return own
+    from mqap.instances import layout_tables, solution_files
 
-    places = {name.strip(): place for place, name in enumerate(location_names)}
-    layouts, costs = [], []
-    for line, cells in rows:
-        where = f"{path}, line {line}"
-        if len(cells) != width:
-            raise InputError(
-                f"{where}: expected {counted(width, 'value')}, but found {len(cells)}. "
-                f"A layout of {instance.name} gives the locations of {n} facilities."
-            )
-        layouts.append(_layout(cells, columns[:n], places, where))
-        costs.append([_cost(cells, column, where) for column in columns[n:]])
-    stated = np.array(costs) if len(columns) > n else None
-    return LayoutFile(np.array(layouts), stated, [line for line, _ in rows])
+    return solution_files.read(path, instance) or layout_tables.read(path, instance)
 
 
-def _header(text: str, instance: Instance) -> list[_Row] | None:
-    """The file's rows, if the first one names the facilities."""
-    facilities = {name.strip().casefold() for name in instance.facilities}
-    best: list[_Row] | None = None
-    most = 0
-    for delimiter in ",;\t":
-        rows = _csv_rows(text, delimiter)
-        first = next(rows, (0, []))
-        known = sum(cell.casefold() in facilities for cell in first[1])
-        if known > most:
-            best, most = [first, *rows], known
-    return best
-
-
-def _csv_rows(text: str, delimiter: str) -> Iterator[_Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+def _own_front(path: Path, instance: Instance) -> LayoutFile | None:
+    """The quick way, for a file as `csv_chunks` wrote it. Any fault is left to the slow way."""
+    header, m = csv_line(instance.objectives + instance.facilities).encode(), len(instance.flows)
+    places = {guarded(name): place for place, name in enumerate(instance.locations)}
+    is_numbered = list(places) == [str(place + 1) for place in range(len(places))]
+    columns = range(m, m + len(instance.facilities))
     try:
-        for cells in reader:
-            if any(cell.strip() for cell in cells):
-                yield reader.line_num, [unguarded(cell).strip() for cell in cells]
-    except csv.Error:  # an unclosed quote: the row is reported as one of the wrong width
-        yield reader.line_num, []
-
-
-def _columns(header: list[str], instance: Instance, where: str) -> list[int]:
-    """The facilities' columns, then the objectives' if the header has any."""
-    facilities = [name.strip() for name in instance.facilities]
-    objectives = [name.strip() for name in instance.objectives]
-    for name in filter(None, header):
-        if name not in facilities + objectives:
-            raise InputError(f"{where}: {unknown('column', name, facilities + objectives)}")
-    wanted = facilities + objectives if set(header) & set(objectives) else facilities
-    for name in wanted:
-        if header.count(name) != 1:
-            raise InputError(
-                f"{where}: there must be one column {name!r}, but there are {header.count(name)}."
+        with path.open("rb") as file:
+            body = file.read() if file.read(len(header)) == header else b""
+        with warnings.catch_warnings(action="error"):
+            cells = np.loadtxt(
+                io.BytesIO(body),
+                np.dtype([("costs", np.float64, (m,)), ("layout", np.int64, (len(columns),))]),
+                delimiter=",",
+                comments=None,
+                quotechar='"',
+                encoding="utf-8",
+                converters=None if is_numbered else dict.fromkeys(columns, places.__getitem__),
+                ndmin=1,
             )
-    return [header.index(name) for name in wanted]
-
-
-def _layout(
-    cells: list[str], columns: Sequence[int], places: dict[str, int], where: str
-) -> list[int]:
-    layout: dict[int, None] = {}
-    for column in columns:
-        cell = cells[column]
-        place = places[cell] if cell in places else places.get(_as_whole(cell))
-        if place is None or place in layout:
-            fault = "is not a location" if place is None else "is taken twice"
-            first, *_, last = *places, *places
-            raise InputError(
-                f"{where}, column {column + 1}: {cells[column][:30]!r} {fault}. "
-                f"Give each facility its own location, from {first!r} to {last!r}."
-            )
-        layout[place] = None
-    return list(layout)
-
-
-def _as_whole(cell: str) -> str:
-    """NumPy and spreadsheets write 3 as 3.0 or 3.000e+00."""
-    return str(int(float(cell))) if NUMBER.fullmatch(cell) and float(cell).is_integer() else cell
-
-
-def _cost(cells: list[str], column: int, where: str) -> float:
-    if not NUMBER.fullmatch(cells[column]):
-        raise InputError(
-            f"{where}, column {column + 1}: {cells[column][:30]!r} is not a cost. "
-            "Write a number like 1200 or 0.5, or leave the costs out."
-        )
-    return float(cells[column])
+        layouts = checks.as_layouts(cells["layout"] - is_numbered, len(columns), len(places))
+    except (OSError, ValueError, Warning):
+        return None
+    has_gaps = len(layouts) != body.count(b"\n") and "\n" not in "".join(places)
+    if has_gaps or not np.isfinite(cells["costs"]).all():
+        return None
+    first = header.count(b"\n") + 1
+    return LayoutFile(layouts, cells["costs"].copy(), list(range(first, first + len(layouts))))

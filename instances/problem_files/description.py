@@ -65,7 +65,7 @@ def _rules(instance: Instance) -> list[str]:
         if places.all():
             continue
         if places.sum() == 1:
-            pinned.append(f"{name} in {instance.locations[places.argmax()]}")
+            pinned.append(f"{name} at {instance.locations[places.argmax()]}")
         else:
             limited.append(f"{name} to {places.sum():,} locations")
     rules = {"Pinned": pinned, "Limited": limited}

@@ -52,7 +52,7 @@ def allowed_places(
     for rule in stated:
         table = sources.table((rule,), getattr(statement, rule), _HEADER)
         named, places = np.zeros(len(facilities), np.bool_), np.zeros_like(allowed)
-        for facility, location in read_assignments(table, locations):
+        for facility, location, _ in read_assignments(table, locations):
             index = facilities.index(facility)
             named[index] = True
             places[index, list(_places(location, locations))] = True

@@ -15,6 +15,7 @@ from mqap.instances.tables.values import Numbers, is_blank
 class Assignment(NamedTuple):
     facility: Name
     location: Name | None
+    line: int = 0
 
 
 def read_assignments(table: Table, locations: Roster, title: str = "") -> list[Assignment]:
@@ -45,6 +46,7 @@ def read_assignments(table: Table, locations: Roster, title: str = "") -> list[A
         Assignment(
             table.name(row, facility),
             None if is_blank(row[location]) else table.name(row, location),
+            row.number,
         )
         for row in records.rows
         if not (is_blank(row[facility]) and is_location(row[location]))
@@ -53,9 +55,9 @@ def read_assignments(table: Table, locations: Roster, title: str = "") -> list[A
 
 def as_layout(assignments: list[Assignment], locations: Roster) -> list[int]:
     """The location of each row's facility."""
-    check_once([facility for facility, _ in assignments])
+    check_once([one.facility for one in assignments])
     holders: dict[int, Name] = {}
-    for facility, location in assignments:
+    for facility, location, _ in assignments:
         if location is None:
             raise InputError(f"{facility.where}: {facility.text!r} has no location. Give it one.")
         holder = holders.setdefault(locations.index(location), facility)

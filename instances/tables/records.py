@@ -32,9 +32,10 @@ class Records:
         vocabulary: Sequence[Collection[str]],
         is_data: Callable[[Row], bool],
         fewest_cells: int = 2,
+        header: Row | None = None,
     ) -> None:
         self.table, rows = table, table.content
-        header = header_in(rows, vocabulary, is_data)
+        header = header or header_in(rows, vocabulary, is_data)
         first = header or next((row for row in rows if len(row.filled) >= fewest_cells), rows[0])
         table.skip(rows[: rows.index(first)], "the title")
         rows = table.without_footnotes(rows[rows.index(first) :])

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from mqap.cli.problem_options import PO_OPTION, check_po, understood, write_po
 from mqap.cli.solve import INSTANCE_ARGUMENT
 from mqap.cli.terminal import complain, number
 
@@ -15,12 +16,16 @@ _SHOWN_FAULTS = 10
 def evaluate(
     instance: Annotated[str, INSTANCE_ARGUMENT],
     layouts: Annotated[
-        Path,
+        Path | None,
         typer.Argument(
-            metavar="LAYOUTS",
-            help="A front.csv, a .PO front, or rows with each facility's location, from 1.",
+            metavar="[LAYOUTS]",
+            help="A front.csv, a .PO front, a .sln solution, a table of facility and location, or "
+            "rows with each facility's location, from 1. [default: today's layout]",
+            show_default=False,
         ),
-    ],
+    ] = None,
+    po: Annotated[Path | None, PO_OPTION] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace that file.")] = False,
 ) -> None:
     """Recompute the costs of given layouts, and print them as CSV.
 
@@ -28,19 +33,29 @@ def evaluate(
     """
     import numpy as np
 
-    from mqap.instances.errors import counted
+    from mqap.instances.costs import agree
+    from mqap.instances.errors import InputError, counted
     from mqap.instances.layout_files import csv_chunks, read_layouts
-    from mqap.instances.loading import load
+    from mqap.instances.reading import LayoutFile
 
-    problem = load(instance)
-    given = read_layouts(layouts, problem)
+    check_po(po, force)
+    problem = understood(instance, quiet=layouts is not None)
+    if layouts is not None:
+        given = read_layouts(layouts, problem)
+    elif problem.current is not None:
+        given = LayoutFile(problem.current[np.newaxis], None, [])
+    else:
+        raise InputError(f"{instance} has no `current` layout. Give a file of layouts after it.")
+    for note in given.notes:
+        complain(note)
     costs = problem.evaluate(given.layouts)
+    write_po(po, problem, costs, given.layouts)
     for chunk in csv_chunks(problem, costs, given.layouts):
         sys.stdout.buffer.write(chunk)
     sys.stdout.flush()
 
     stated = costs if given.stated_costs is None else given.stated_costs
-    wrong = ~np.isclose(stated, costs, rtol=0 if costs.dtype.kind == "i" else 1e-12, atol=0)
+    wrong = ~agree(stated, costs)
     forbidden = ~problem.allowed[np.arange(len(problem.facilities)), given.layouts]
     faulty = np.flatnonzero(wrong.any(axis=1) | forbidden.any(axis=1))
     for row in faulty[:_SHOWN_FAULTS]:
@@ -51,7 +66,8 @@ def evaluate(
             if wrong[row].any()
             else f"{problem.facilities[facility]} is not allowed in {location}"
         )
-        complain(f"{layouts}, line {given.lines[row]}: {fault}.")
+        where = f"{layouts}, line {given.lines[row]}" if layouts else "Today's layout"
+        complain(f"{where}: {fault}.")
     if len(faulty):
         complain(f"Faults in {len(faulty):,} of {counted(len(costs), 'layout')}.")
         raise typer.Exit(1)

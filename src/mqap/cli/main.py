@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from mqap import __version__
-from mqap.cli import algorithms, evaluate, instances, pick, report, solve
+from mqap.cli import algorithms, evaluate, init, instances, pick, report, solve
 from mqap.cli.terminal import complain
 from mqap.instances.errors import InputError, RunError
 
@@ -24,6 +24,7 @@ app = typer.Typer(
 app.command()(solve.solve)
 app.command()(pick.pick)
 app.command()(report.report)
+app.command()(init.init)
 app.command()(evaluate.evaluate)
 app.command()(algorithms.algorithms)
 app.add_typer(instances.app, name="instances")

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+from mqap.cli import problem_options as problem
+
 INSTANCE_ARGUMENT = typer.Argument(
     metavar="INSTANCE", help="A file, or a name from 'mqap instances'.", show_default=False
 )
@@ -15,7 +17,9 @@ def option(metavar: str, text: str) -> Any:
 
 
 def solve(
-    instance: Annotated[str, INSTANCE_ARGUMENT],
+    instance: Annotated[str | None, INSTANCE_ARGUMENT] = None,
+    distances: Annotated[str | None, problem.DISTANCES_OPTION] = None,
+    flows: Annotated[list[str] | None, problem.FLOWS_OPTION] = None,
     config: Annotated[Path | None, option("FILE", "Settings in YAML. Flags override them.")] = None,
     algorithm: Annotated[
         str | None,
@@ -35,6 +39,7 @@ def solve(
     seed: Annotated[int | None, option("N", "[default: a fresh one, which is printed]")] = None,
     address: Annotated[str | None, option("HOST:PORT", "Of a running Ray cluster.")] = None,
     out: Annotated[str | None, option("DIR", "[default: a new folder under runs/]")] = None,
+    po: Annotated[Path | None, problem.PO_OPTION] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a run in that folder.")] = False,
     debug: Annotated[
         bool, typer.Option("--debug", help="Run the islands in this process, without Ray.")
@@ -49,7 +54,6 @@ def solve(
     from mqap.cli.progress import showing_progress
     from mqap.cli.summary import summary
     from mqap.config import gather
-    from mqap.instances.loading import load
     from mqap.interrupts import EXIT_CODES
     from mqap.job import Job
 
@@ -64,10 +68,12 @@ def solve(
         "seed": seed,
     }
     settings = gather(config, overrides, label=lambda key: "--" + key.replace("_", "-"))
-    job = Job(load(instance), *settings)
+    problem.check_po(po, force, out)
+    job = Job(problem.understood(instance, distances, flows, quiet), *settings)
     fresh = run_folder.fresh_path(job.instance, job.plan.seed)
     folder = fresh if out is None else run_folder.named_path(out)
     with showing_progress(quiet) as callback:
         result = job.run(address, debug, folder, force, callback)
+    problem.write_po(po, result.instance, result.front.costs, result.front.layouts)
     print("\n".join(summary(result)))
     raise typer.Exit(EXIT_CODES.get(result.stopped_by, 0))

@@ -1,0 +1,117 @@
+"""Layouts in tables with names: one on each row, or one facility on each row."""
+
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from mqap.instances import solution_files
+from mqap.instances.arrays import Floats
+from mqap.instances.instance import Instance
+from mqap.instances.reading import LayoutFile
+from mqap.instances.tables.assignments import Assignment, as_layout, read_assignments
+from mqap.instances.tables.files import read_table
+from mqap.instances.tables.names import Roster, key, nearest
+from mqap.instances.tables.records import Records
+from mqap.instances.tables.table import MOST_TITLE_ROWS, Row, Table, quoted
+from mqap.instances.text import NUMBER, number_text
+
+
+def read(path: Path, instance: Instance) -> LayoutFile:
+    table = read_table(path)
+    numbered = [f"facility_{number + 1}" for number in range(len(instance.facilities))]
+    facilities = Roster(
+        "facility", instance.facilities, instance.name, list(instance.facilities) == numbered
+    )
+    locations = Roster("location", instance.locations, instance.name)
+    found = _read(path, table, instance, facilities, locations)
+    notes = [*(f"Skipped {note}" for note in table.skipped), *table.warnings, *found.notes]
+    return found._replace(notes=notes)
+
+
+def _read(
+    path: Path, table: Table, instance: Instance, facilities: Roster, locations: Roster
+) -> LayoutFile:
+    rows, n = table.content, len(facilities)
+    names = {key(name) for name in instance.facilities}
+    counts = [
+        sum(key(row.text(at)) in names for at in row.filled) for row in rows[:MOST_TITLE_ROWS]
+    ]
+    if max(counts) > max(1, n / 2) or (max(counts) == n == 1 and len(rows[0].filled) < 3):
+        return _of_columns(table, rows[counts.index(max(counts))], instance, locations)
+    start = next((at for at, row in enumerate(rows) if _is_numeric(row, max(n, 3))), None)
+    if start is not None and start < MOST_TITLE_ROWS:
+        table.skip(rows[:start], "the title")
+        lines = [(row.number, list(map(row.text, row.filled))) for row in rows[start:]]
+        return solution_files.of_lines(path, lines, instance)
+    if all(len(row.filled) == n for row in rows) and all(
+        locations.find(rows[0].text(at)) is not None for at in rows[0].filled
+    ):
+        layouts = [_layout(table, row, row.filled, locations) for row in rows]
+        return LayoutFile(np.array(layouts), None, [row.number for row in rows])
+    return _of_assignments(table, facilities, locations)
+
+
+def _is_numeric(row: Row, fewest: int) -> bool:
+    return len(row.filled) >= fewest and all(NUMBER.fullmatch(row.text(at)) for at in row.filled)
+
+
+def _of_columns(table: Table, header: Row, instance: Instance, locations: Roster) -> LayoutFile:
+    """As in front.csv: a column for each facility, and perhaps one for each objective."""
+    if header is table.content[-1]:
+        raise table.error("there are no layouts in it. Write one on each line.")
+    n = len(instance.facilities)
+    wanted = Roster("column", instance.facilities + instance.objectives, instance.name)
+    columns: dict[int, int] = {}
+    for column in header.filled:
+        index = wanted.find(header.text(column))
+        if index is not None and columns.setdefault(index, column) != column:
+            raise table.error(f"{quoted(header[column])} stands twice. Keep one.", header, column)
+    others = [header.text(column) for column in header.filled if column not in columns.values()]
+    for index in range(n if max(columns) < n else len(wanted)):
+        if index not in columns:
+            match = nearest(wanted.names[index], others)
+            remedy = f"Is {match!r} meant to be it?" if match else "Add it."
+            raise table.error(f"there is no column {wanted.names[index]!r}. {remedy}", header)
+    records = Records(table, (), lambda row: False, header=header)
+    records.free = [column for column in records.free if column not in columns.values()]
+    records.skip_other_columns()
+    ordered = [columns[index] for index in range(len(columns))]
+    layouts = [_layout(table, row, ordered[:n], locations) for row in records.rows]
+    stated: Floats | None = records.required(ordered[n:], "a cost") if ordered[n:] else None
+    return LayoutFile(np.array(layouts), stated, [row.number for row in records.rows])
+
+
+def _layout(table: Table, row: Row, columns: list[int], locations: Roster) -> list[int]:
+    layout: dict[int, None] = {}
+    for column in columns:
+        place = locations.find(text := row.text(column))
+        if place is None and NUMBER.fullmatch(text) and abs(float(text)) < np.inf:
+            place = locations.find(number_text(float(text)))  # NumPy writes 3 as 3.000e+00
+        if place is None:
+            place = locations.index(table.name(row, column))
+        if place in layout:
+            message = f"{quoted(text)} is taken twice. Give each facility its own location."
+            raise table.error(message, row, column)
+        layout[place] = None
+    return list(layout)
+
+
+def _of_assignments(table: Table, facilities: Roster, locations: Roster) -> LayoutFile:
+    """One layout after another, as `mqap pick` writes them."""
+    groups: list[dict[int, Assignment]] = []
+    seen: Counter[int] = Counter()
+    for one in read_assignments(table, locations):
+        index = facilities.index(one.facility)
+        if seen[index] == len(groups):
+            groups.append({})
+        groups[seen[index]][index] = one
+        seen[index] += 1
+    layouts = []
+    for group in groups or [{}]:
+        for index in (index for index in range(len(facilities)) if index not in group):
+            raise table.error(f"a layout has no row for {facilities.names[index]!r}. Add one.")
+        layouts.append(as_layout([group[index] for index in sorted(group)], locations))
+    return LayoutFile(
+        np.array(layouts), None, [min(one.line for one in group.values()) for group in groups]
+    )

@@ -1,0 +1,52 @@
+"""`mqap init`."""
+
+import os
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mqap.cli.terminal import printable
+from mqap.instances.errors import InputError
+
+
+def init(
+    target: Annotated[
+        Path,
+        typer.Argument(
+            metavar="[TARGET]",
+            help="A folder, for a problem file and its CSV tables; or a workbook, NAME.xlsx. "
+            "[default: this folder]",
+            show_default=False,
+        ),
+    ] = Path(),
+    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+) -> None:
+    """Write a small, filled-in problem to start your own from."""
+    from mqap.instances.problem_files import template
+    from mqap.instances.text import WORKBOOKS, replacing
+
+    suffix = target.suffix.lower()
+    if suffix == ".xlsx":
+        files = {target: template.workbook()}
+    elif suffix in WORKBOOKS:
+        raise InputError(f"{target}: the template is written as xlsx. End the name in .xlsx.")
+    else:
+        problem = target if suffix in (".yaml", ".yml") else target / "problem.yaml"
+        statement, tables = template.text_files(problem.name)
+        files = {problem: statement} | {problem.parent / name: one for name, one in tables.items()}
+    for path in files:
+        if os.path.lexists(path) and not force:
+            raise InputError(f"{path} exists. Choose another place, or replace it with --force.")
+    for path, content in files.items():
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(path) as file:
+                file.write(content)
+        except OSError as error:
+            raise InputError(
+                f"{path}: cannot be written ({error.strerror}). Choose another place."
+            ) from None
+        print(printable(f"Wrote {path}"))
+    print(printable(f"Try it with: mqap solve {shlex.quote(str(next(iter(files))))} --time 2"))
