@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mqap.choosing import Choice, pick
+    from mqap.experimenter import load_trials, run_experiment
     from mqap.instances.errors import InputError, RunError
     from mqap.instances.front import Front
     from mqap.instances.generators import generate_real_like, generate_uniform
@@ -28,7 +29,9 @@ __all__ = [
     "generate_uniform",
     "load",
     "load_result",
+    "load_trials",
     "pick",
+    "run_experiment",
     "solve",
 ]
 
@@ -45,7 +48,9 @@ _MODULES = {
     "generate_uniform": "instances.generators",
     "load": "instances.loading",
     "load_result": "run_folder",
+    "load_trials": "experimenter",
     "pick": "choosing",
+    "run_experiment": "experimenter",
     "solve": "solver",
 }
 

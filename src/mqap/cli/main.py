@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from mqap import __version__
-from mqap.cli import algorithms, evaluate, init, instances, pick, report, solve
+from mqap.cli import algorithms, evaluate, experiment, init, instances, pick, report, solve
 from mqap.cli.terminal import complain
 from mqap.instances.errors import InputError, RunError
 
@@ -23,6 +23,7 @@ app = typer.Typer(
 )
 app.command()(solve.solve)
 app.command()(pick.pick)
+app.command()(experiment.experiment)
 app.command()(report.report)
 app.command()(init.init)
 app.command()(evaluate.evaluate)

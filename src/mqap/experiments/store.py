@@ -29,6 +29,11 @@ from mqap.instances.text import replacing
 FORMAT = 1
 RECORD = "experiment.json"
 _LOCK = ".writing"
+# A run's, and what an experiment's report would replace.
+_OTHERS_FILES = (
+    *("run.json", "results.csv", "comparisons.csv", "report.html", "report.json"),
+    *("tables.md", "tables.tex", "tables", "figures", "reference"),
+)
 
 
 @dataclass(frozen=True)
@@ -145,6 +150,23 @@ def trial_path(folder: Path, cell: Cell, number: int, failed: bool = False) -> P
 
 def key_of(*facts: object) -> str:
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def check_usable(folder: Path) -> None:
+    """Only an experiment's own files are ever replaced."""
+    if (folder / RECORD).exists():
+        Store.open(folder)
+    elif os.path.lexists(folder) and not folder.is_dir():
+        raise InputError(f"{folder}: a file has that name. Choose another folder.")
+    elif taken := next((name for name in _OTHERS_FILES if (folder / name).exists()), None):
+        raise InputError(f"{folder} holds {taken}, and no experiment. Choose another folder.")
+
+
+def discard_drafts(folder: Path) -> None:
+    """What a killed process was writing. The lock must be held."""
+    for pattern in (f".{RECORD}.*.part", "instances/.*.part", "trials/*/.*.part"):
+        for draft in folder.glob(pattern):
+            draft.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -1,0 +1,13 @@
+# A quick form of gismoo.yaml: all its instances, with 5 runs of a 25th of its time.
+#   mqap experiment examples/papers/gismoo-quick.yaml --out runs/gismoo-quick
+instances: ["KC10-*", "KC20-*", "KC30-3fl-*"]
+setups:
+  gismoo: {algorithm: gismoo, islands: 1}
+  pmsmo: {algorithm: pmsmo, islands: 1}
+  nsga2:
+    algorithm: nsga2
+    islands: 1
+    params: {population: 100, crossover_rate: 1, mutation: inversion, mutation_rate: 0.06}
+trials: 5
+stop: {cpu_time: {per_facility: 0.04}}
+seed: 1

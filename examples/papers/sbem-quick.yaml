@@ -1,0 +1,10 @@
+# A quick form of sbem.yaml: the seven instances whose results the paper shows.
+#   mqap experiment examples/papers/sbem-quick.yaml --out runs/sbem-quick
+instances: ["KC10-2fl-[13]uni", KC10-2fl-5rl, "KC20-2fl-*uni", KC20-2fl-5rl]
+setups:
+  sbem: {algorithm: sbem, islands: 1}
+  moga: {algorithm: moga, islands: 1}
+  sbem-in-place: {algorithm: sbem, islands: 1, params: {target: original}}
+trials: 8
+stop: {evaluations: 100000}
+seed: 1

@@ -1,0 +1,92 @@
+"""An experiment as users write it, and the moving of its parts together with their lines."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, TypeAdapter
+
+from mqap.algorithms.settings import Count, Seconds, Settings, Whole
+from mqap.experiments.analysis_settings import ReportSettings
+from mqap.instances import yaml_file
+from mqap.instances.errors import InputError
+from mqap.instances.text import number_text
+from mqap.instances.validation import validated
+from mqap.instances.yaml_file import Document, Place
+
+ExperimentSource = str | os.PathLike[str] | Mapping[str, Any]
+_OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
+Keys = Annotated[dict[str, Any], _OrEmpty]
+
+_PER_FACILITY = "per_facility"
+
+
+class ExperimentFile(Settings):
+    """Only the outline: the parts are checked where they are used."""
+
+    name: Annotated[str, Field(min_length=1)] | None = None
+    """Unset: the file's."""
+    instances: Annotated[list[Any], Field(min_length=1)]
+    setups: Annotated[dict[str, Keys], Field(min_length=1)]
+    grid: Keys = {}  # noqa: RUF012
+    """For every setup."""
+    trials: Annotated[Count, Field(le=10**6)] = 10
+    stop: Keys = {}  # noqa: RUF012
+    seed: Whole = 1
+    report: Annotated[ReportSettings, _OrEmpty] = ReportSettings()
+
+
+def read(source: ExperimentSource) -> tuple[ExperimentFile, Document]:
+    if isinstance(source, Mapping):
+        name, document = "experiment", Document(dict(source), {(): "experiment"})
+    elif isinstance(source, str | os.PathLike):
+        name, document = Path(source).stem, yaml_file.read(Path(source))
+    else:
+        raise InputError(f"expected a YAML file's path or a dict, not {source!r}.")
+    outline = validated(TypeAdapter(ExperimentFile), document.data, document)
+    return outline.model_copy(update={"name": outline.name or name}), document
+
+
+def value_at(document: Document, place: Place) -> Any:
+    value = document.data
+    for key in place:
+        value = value[key]
+    return value
+
+
+def empty_at(document: Document, place: Place) -> Document:
+    """A document to gather settings in. Its faults are at `place`, until a part says better."""
+    return Document({}, {(): document.where(place)}, document.folder)
+
+
+def graft(target: Document, at: Place, source: Document, place: Place, value: Any) -> None:
+    """Puts `value`, which comes from `place` in the source, at `at` in the target."""
+    parent = target.data
+    for depth, key in enumerate(at[:-1], start=1):
+        if isinstance(parent, dict) and parent.get(key) is None:
+            parent[key] = {}
+        parent = parent[key]
+        if not isinstance(parent, list if isinstance(at[depth], int) else dict):
+            raise source.error(place, f"{key} has no setting {at[depth]!r} within it.")
+    parent[at[-1]] = value
+    for known in [known for known in target.sources if known[: len(at)] == at]:
+        del target.sources[known]
+    target.sources[at] = source.where(place)
+    for known, where in source.sources.items():
+        if known[: len(place)] == place:
+            target.sources[at + known[len(place) :]] = where
+
+
+def sized(document: Document, place: Place, facilities: int) -> Any:
+    """A copy of the value, in which each `{per_facility: k}` has become a number."""
+    value = value_at(document, place)
+    if isinstance(value, Mapping) and set(value) == {_PER_FACILITY}:
+        inside = (*place, _PER_FACILITY)
+        factor = validated(TypeAdapter[float](Seconds), value[_PER_FACILITY], document, inside)
+        return number_text(round(factor * facilities, 9))
+    if isinstance(value, Mapping):
+        return {key: sized(document, (*place, key), facilities) for key in value}
+    if isinstance(value, list | tuple):
+        return [sized(document, (*place, at), facilities) for at in range(len(value))]
+    return value

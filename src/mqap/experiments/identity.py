@@ -1,0 +1,74 @@
+"""What makes a trial the same trial: its seed, and the key under which it is stored."""
+
+import ast
+import inspect
+import sys
+from collections.abc import Iterator
+from types import CodeType, FunctionType
+from typing import Any
+
+from mqap.algorithms import registry
+from mqap.experiments.store import key_of
+from mqap.instances.instance import Instance
+from mqap.islands.shipping import own_modules
+
+
+def seed_of(experiment_seed: int, instance: str, setup: str, trial: int) -> int:
+    """It has 15 digits at most, which a spreadsheet keeps."""
+    return int(key_of(experiment_seed, instance, setup, trial)[:12], 16)
+
+
+def cell_key(
+    names: tuple[int, str, str], instance: Instance, config: dict[str, Any], code: list[str]
+) -> str:
+    """An algorithm counts by its code and not by its path, so that a project can be moved."""
+    islands = [
+        island | {"algorithm": digest}
+        for island, digest in zip(config["islands"], code, strict=True)
+    ]
+    current = None if instance.current is None else instance.current.tolist()
+    return key_of(names, instance.checksum, current, config | {"islands": islands})
+
+
+def code_of(algorithm: type) -> str:
+    """A user's algorithm is its module, and those of the user's that this refers to."""
+    if registry.is_built_in(algorithm):
+        return registry.name_of(algorithm)
+    modules = own_modules([algorithm])
+    installed = sys.modules.get(algorithm.__module__)
+    if not modules and installed and algorithm.__module__ not in ("__main__", "builtins"):
+        modules = [installed]
+    # A script holds the experiment too, which may grow. There, only the class itself counts.
+    scripted = [base for base in algorithm.__mro__ if base.__module__ == "__main__"]
+    parts = [*(_text_of(module) for module in modules), *map(_facts_of, scripted)]
+    return key_of(algorithm.__qualname__, sorted(parts))
+
+
+def _text_of(module: Any) -> str:
+    """Without its comments and spacing. Read directly, since `inspect` keeps old texts."""
+    file = getattr(module, "__file__", None) or ""
+    if not file.endswith(".py"):
+        return str(module.__name__)
+    with open(file, "rb") as source:  # noqa: PTH123
+        return ast.unparse(ast.parse(source.read()))
+
+
+def _facts_of(scripted: type) -> str:
+    """From the compiled methods, since a notebook's or a prompt's classes have no file."""
+    facts = []
+    for name, value in vars(scripted).items():
+        member = inspect.unwrap(getattr(value, "__func__", value))
+        if isinstance(member, FunctionType):
+            facts += [name, *_instructions(member.__code__)]
+        elif isinstance(member, int | float | str) and not name.startswith("__"):
+            facts += [name, repr(member)]
+    return " ".join(facts)
+
+
+def _instructions(code: CodeType) -> Iterator[str]:
+    yield from (code.co_code.hex(), *code.co_names)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _instructions(constant)
+        else:
+            yield repr(sorted(map(repr, constant)) if isinstance(constant, frozenset) else constant)

@@ -1,0 +1,157 @@
+"""An experiment's instances: names, files and globs of both, and generated ones."""
+
+import glob
+import inspect
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, TypeAdapter, create_model
+
+from mqap.algorithms.settings import Settings
+from mqap.experiments import grid
+from mqap.experiments.experiment_file import Keys, empty_at, graft, value_at
+from mqap.instances import catalogue
+from mqap.instances.errors import InputError, unknown
+from mqap.instances.generators import generate_real_like, generate_uniform
+from mqap.instances.instance import Instance
+from mqap.instances.loading import load
+from mqap.instances.text import number_text
+from mqap.instances.validation import validated
+from mqap.instances.yaml_file import Document, Place
+
+_GENERATORS: dict[str, Callable[..., Instance]] = {
+    "uniform": generate_uniform,
+    "real-like": generate_real_like,
+}
+
+
+class _Entry(Settings):
+    name: Annotated[str, Field(min_length=1)] | None = None
+    stop: Keys = {}  # noqa: RUF012
+
+
+class _Loaded(_Entry):
+    instance: Any
+
+
+class _Generated(_Entry):
+    generate: str
+    grid: Any = None
+
+
+@dataclass(frozen=True)
+class Listed:
+    """`stop` is where its own limits stand in the file, if it has any."""
+
+    name: str
+    instance: Instance
+    stop: Place | None
+
+
+def listed_instances(document: Document) -> list[Listed]:
+    """In the file's order. An instance that two globs match counts once."""
+    found: dict[str, Listed] = {}
+    for at, entry in enumerate(document.data["instances"]):
+        place: Place = ("instances", at)
+        stop = (*place, "stop") if isinstance(entry, Mapping) and entry.get("stop") else None
+        for name, instance in _instances_of(document, place):
+            first = found.setdefault(name, Listed(name, instance, stop))
+            if first.instance.checksum != instance.checksum:
+                message = f"another instance is named {name!r} too. Give one of them a name."
+                raise document.error(place, message)
+            if stop and first.stop and stop != first.stop:
+                message = f"{name} has a stop at {document.where(first.stop)} too. Keep one."
+                raise document.error(stop, message)
+            found[name] = Listed(name, instance, stop or first.stop)
+    return list(found.values())
+
+
+def _instances_of(document: Document, place: Place) -> Iterator[tuple[str, Instance]]:
+    entry, name = value_at(document, place), None
+    if isinstance(entry, Mapping) and "generate" in entry:
+        yield from _generated(document, place)
+        return
+    if isinstance(entry, Mapping):
+        if not entry.keys() - _Entry.model_fields.keys() or "facilities" in entry:
+            raise document.error(place, "say which instance, with 'instance' or 'generate'.")
+        loaded = validated(TypeAdapter(_Loaded), entry, document, place)
+        entry, name, place = loaded.instance, loaded.name, (*place, "instance")
+    try:
+        instances = _matching(entry, document.folder)
+    except InputError as error:
+        raise document.error(place, str(error)) from None
+    if name and len(instances) > 1:
+        raise document.error(place, f"{len(instances)} instances match, and a name is for one.")
+    yield from ((name or instance.name, instance) for instance in instances)
+
+
+def _matching(entry: Any, folder: Path) -> list[Instance]:
+    if isinstance(entry, Instance):
+        return [entry]
+    if not isinstance(entry, str | os.PathLike) or not (text := os.fspath(entry)):
+        raise InputError(f"expected a name, a file or a glob, but found {grid.label(entry)!r}.")
+    if os.path.isfile(folder / text):  # noqa: PTH113 (a name may be too long for a path)
+        return [load(folder / text)]
+    if glob.escape(text) == text:
+        is_path = len(Path(text).parts) > 1 or (
+            os.path.lexists(folder / text) and not catalogue.find(text)
+        )
+        return [load(folder / text) if is_path else catalogue.build(text, "file or instance")]
+    paths = (folder / path for path in glob.glob(text, root_dir=folder, recursive=True))  # noqa: PTH207
+    files = [load(path) for path in sorted(paths) if path.is_file()]
+    names = (one.name for one in catalogue.entries() if fnmatchcase(one.name.lower(), text.lower()))
+    if instances := [*map(catalogue.build, names), *files]:
+        return instances
+    raise InputError(
+        f"{text!r} matches no file and no built-in instance. 'mqap instances' lists those."
+    )
+
+
+def _generated(document: Document, place: Place) -> Iterator[tuple[str, Instance]]:
+    entry = value_at(document, place)
+    kind = grid.label(entry["generate"])
+    if kind not in _GENERATORS:
+        raise document.error((*place, "generate"), unknown("generator", kind, _GENERATORS))
+    for point in grid.points(document, place):
+        settings = empty_at(document, place)
+        for key, origin in ({key: (*place, key) for key in entry} | point).items():
+            value = value_at(document, origin)
+            alone = key == "correlations" and not isinstance(value, list | tuple)
+            graft(settings, (key,), document, origin, [value] if alone else value)
+        checked = validated(_adapter(kind), settings.data, settings)
+        arguments = checked.model_dump(exclude_unset=True, exclude=set(_Generated.model_fields))
+        name = (
+            grid.named(checked.name, grid.labels(document, point))
+            if checked.name
+            else _name(kind, arguments)
+        )
+        try:
+            instance = _GENERATORS[kind](**arguments, name=name)
+        except InputError as error:
+            raise document.error(place, str(error)) from None
+        yield name, instance
+
+
+@cache
+def _adapter(kind: str) -> TypeAdapter[Any]:
+    """The generator's arguments, beside an entry's own keys."""
+    fields: Any = {
+        name: (one.annotation, ... if one.default is one.empty else one.default)
+        for name, one in inspect.signature(_GENERATORS[kind]).parameters.items()
+        if name != "name"
+    }
+    return TypeAdapter(create_model("Arguments", __base__=_Generated, **fields))
+
+
+def _name(kind: str, arguments: dict[str, Any]) -> str:
+    """Like `uniform n=50 c=0.25 seed=2`."""
+    others = {key: str(value) for key, value in arguments.items()}
+    short = {"n": others.pop("facilities")}
+    if others.pop("correlations", None):
+        short["c"] = "/".join(map(number_text, arguments["correlations"]))
+    return grid.named(kind, short | others)

@@ -1,0 +1,187 @@
+"""Runs the trials that a store lacks, side by side on pools of actors that are reused."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent import futures
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+from mqap.algorithms.registry import is_built_in
+from mqap.algorithms.warming_up import warm_up
+from mqap.experiments.design import Design, Series
+from mqap.experiments.forecast import Forecast, at_once
+from mqap.experiments.store import Store
+from mqap.experiments.trial import Trial, no_front
+from mqap.instances.errors import InputError, RunError, counted, located
+from mqap.interrupts import StopRequest
+from mqap.islands.machine import usable_cores
+from mqap.islands.pool import LocalPool, Pool, ray_pools
+from mqap.islands.starting_ray import cluster_address
+from mqap.job import announce_compiling, log
+
+_TICK_SECONDS = 0.5
+_FAILURES_LOGGED = 20
+
+
+@dataclass(frozen=True)
+class ExperimentProgress:
+    """`done` counts trials of earlier commands too, and those that `failed`."""
+
+    done: int
+    failed: int
+    total: int
+    seconds: float
+    seconds_left: float | None
+
+
+Watcher = Callable[[ExperimentProgress], object]
+
+
+@dataclass(frozen=True)
+class _UnderWay:
+    series: Series
+    pool: Pool
+    began: float
+
+
+class Runner:
+    def __init__(
+        self, design: Design, store: Store, request: StopRequest, watch: Watcher | None
+    ) -> None:
+        self._design, self._store, self._request, self._watch = design, store, request, watch
+        self._left = Counter(series for series, _ in design.missing(store.folder, design.series))
+        self.reused, self.finished, self.failed = design.runs - self._left.total(), 0, 0
+        self._running: dict[futures.Future[Trial | None], _UnderWay] = {}
+        self._idle: list[Pool] = []
+        self._next_tick = 0.0
+
+    def run(self, address: str | None, most_cores: int | None) -> None:
+        """Trials with as many islands run together, so that the cores divide evenly."""
+        if not self._left:
+            return
+        warm_up((kind for series in self._left for kind in series.algorithms), announce_compiling)
+        with ExitStack() as stack:
+            cores, new_pool = self._workforce(stack, address, most_cores)
+            stack.callback(self._keep_pools, 0)
+            self._forecast, self._began = Forecast(self._left, cores), time.monotonic()
+            for islands in sorted({series.islands for series in self._left}):
+                alike = [series for series in self._left if series.islands == islands]
+                if self._request.reason:
+                    break
+                if warning := crowding(alike, cores):
+                    log.warning(warning)
+                slots = min(at_once(islands, cores), sum(self._left[series] for series in alike))
+                self._keep_pools(slots)
+                self._idle += [new_pool() for _ in range(slots - len(self._idle))]
+                self._run_all(self._design.missing(self._store.folder, alike))
+            self._tick(last=True)
+
+    def _workforce(
+        self, stack: ExitStack, address: str | None, most: int | None
+    ) -> tuple[int, Callable[[], Pool]]:
+        """Trials side by side need processes: threads would wait for each other's Python."""
+        cores = min(usable_cores(), most or usable_cores())
+        lone = all(one.islands == 1 and is_built_in(one.algorithms[0]) for one in self._left)
+        if lone and min(cores, self._left.total()) == 1 and not cluster_address(address):
+            return 1, LocalPool
+        first = min(series.islands for series in self._left)
+        workers = min(at_once(first, cores), self._left.total()) * (first + 1)
+        pools = stack.enter_context(ray_pools(address, workers))
+        return min(pools.cores, most or pools.cores), pools.new_pool
+
+    def _keep_pools(self, count: int) -> None:
+        while len(self._idle) > count:
+            self._idle.pop().close()
+
+    def _run_all(self, trials: Iterator[tuple[Series, int]]) -> None:
+        with futures.ThreadPoolExecutor(len(self._idle), "trial") as threads:
+            try:
+                for series, number in trials:
+                    while not self._idle:
+                        self._collect()
+                    if self._request.reason:
+                        break
+                    pool = self._idle.pop()
+                    future = threads.submit(self._run_one, series, number, pool)
+                    self._running[future] = _UnderWay(series, pool, time.monotonic())
+                while self._running:
+                    self._collect()
+            except BaseException:
+                self._request.reason = self._request.reason or "failure"  # ends the other trials
+                self._idle += [one.pool for one in self._running.values()]
+                raise
+
+    def _run_one(self, series: Series, number: int, pool: Pool) -> Trial | None:
+        trial = _attempt(series, number, pool, self._request)
+        # One that was cut short is no result. Ctrl-C reaches the actors too, so is no failure.
+        if self._request.reason and (trial.error or trial.stopped_by == self._request.reason):
+            return None
+        try:
+            self._store.add(trial)
+        except OSError as error:
+            raise RunError(
+                f"{self._store.folder}: a trial could not be stored ({error.strerror}). "
+                "Once that is put right, the same command goes on from here."
+            ) from None
+        return trial
+
+    def _collect(self) -> None:
+        for future in futures.wait(self._running, _TICK_SECONDS, futures.FIRST_COMPLETED).done:
+            ended = self._running.pop(future)
+            self._idle.append(ended.pool)
+            if (trial := future.result()) is None:
+                continue
+            self._forecast.note(
+                ended.series, None if trial.error else time.monotonic() - ended.began
+            )
+            self.finished += not trial.error
+            self.failed += bool(trial.error)
+            if trial.error and self.failed <= _FAILURES_LOGGED:
+                cause = trial.error.strip().splitlines()[-1]
+                names = trial.number, trial.setup, trial.instance
+                log.error("Trial %d of %s on %s failed: %s", *names, cause)
+        self._tick()
+
+    def _tick(self, last: bool = False) -> None:
+        now = time.monotonic()
+        if not self._watch or (now < self._next_tick and not last):
+            return
+        self._next_tick = now + _TICK_SECONDS
+        ages = [(one.series, now - one.began) for one in self._running.values()]
+        progress = ExperimentProgress(
+            done=self.reused + self.finished + self.failed,
+            failed=self.failed,
+            total=self._design.runs,
+            seconds=now - self._began,
+            seconds_left=self._forecast.seconds_left(ages),
+        )
+        if self._watch(progress) and progress.done < progress.total:
+            self._request.reason = self._request.reason or "callback"
+
+
+def crowding(series: list[Series], cores: int) -> str | None:
+    """A warning, where a limit on the wall clock would not give each island its seconds."""
+    most = max((one.islands for one in series if one.stop.time), default=0)
+    if most <= cores:
+        return None
+    return (
+        f"Warning: {most} islands share {counted(cores, 'core')}, so a limit in time gives each "
+        "only a part of it. cpu_time is the same on every machine."
+    )
+
+
+def _attempt(series: Series, number: int, pool: Pool, request: StopRequest) -> Trial:
+    """A run that lost an island is not the setup that was asked for, so it has failed."""
+    names = series.cell.instance, series.cell.setup, number
+    try:
+        result = series.job(number).run_on(pool, request, None, None)
+    except Exception as error:
+        cause = str(error) if isinstance(error, InputError | RunError) else located(error)
+    else:
+        lost = next((island for island in result.islands if island.state == "failed"), None)
+        if lost is None:
+            return Trial.of(result, *names)
+        last_line = (lost.error or "no cause is known").strip().splitlines()[-1]
+        cause = f"island {lost.name} failed: {last_line}"
+    return Trial(*names, series.seed(number), no_front(series.instance), error=cause)
