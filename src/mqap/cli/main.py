@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from mqap import __version__
-from mqap.cli import algorithms, evaluate, experiment, init, instances, pick, report, solve
+from mqap.cli import algorithms, compare, evaluate, experiment, init, instances, pick, report, solve
 from mqap.cli.terminal import complain
 from mqap.instances.errors import InputError, RunError
 
@@ -25,6 +25,7 @@ app.command()(solve.solve)
 app.command()(pick.pick)
 app.command()(experiment.experiment)
 app.command()(report.report)
+app.command()(compare.compare)
 app.command()(init.init)
 app.command()(evaluate.evaluate)
 app.command()(algorithms.algorithms)

@@ -19,7 +19,7 @@ CORNER = 1.1
 MOST_OBJECTIVES = 31  # moocore's limit for hypervolume
 RAYS = 2**14
 # By the number of objectives, the largest front whose exact hypervolume takes a few seconds.
-_MOST_EXACT = {4: 50_000, 5: 4_000, 6: 700, 7: 200, 8: 100, 9: 60}
+_MOST_EXACT = {4: 100_000, 5: 12_000, 6: 1_400, 7: 300, 8: 150, 9: 90}
 _MOST_EXACT_BEYOND = 30
 _MOST_PAIRS = 10**6  # beyond it, a tree finds nearest points sooner than moocore's double loop
 

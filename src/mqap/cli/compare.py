@@ -1,0 +1,95 @@
+"""`mqap compare`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mqap.cli.report import FIGURES_OPTION, figure_formats
+from mqap.cli.solve import option
+from mqap.cli.terminal import complain, printable, table
+from mqap.instances.errors import InputError
+
+if TYPE_CHECKING:
+    from mqap.reports.tables import Table
+
+_MOST_COLUMNS = 4  # with more fronts, each gets a row
+
+
+def compare(
+    fronts: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FRONT...",
+            help="Run folders, front.csv or .PO files, or tables with a column for each cost.",
+            show_default=False,
+        ),
+    ],
+    reference: Annotated[
+        Path | None, option("FRONT", "To measure against. [default: all the fronts, pooled]")
+    ] = None,
+    instance: Annotated[
+        str | None,
+        option("INSTANCE", "Checks layouts' costs, and gives the true front if it is small."),
+    ] = None,
+    objectives: Annotated[int | None, option("N", "How many columns are costs.")] = None,
+    maximize: Annotated[
+        list[str] | None, option("OBJECTIVE", "Its name, or its number from 1. May be repeated.")
+    ] = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Print the indicators as CSV.")] = False,
+    out: Annotated[str | None, option("DIR", "Also write a page, CSV and LaTeX there.")] = None,
+    figures: Annotated[list[str] | None, FIGURES_OPTION] = None,
+) -> None:
+    """Score fronts of one problem against each other, whichever tool found them."""
+    formats = figure_formats(figures)
+    if formats and out is None:
+        raise InputError("--figures needs a folder to write to. Give one with --out.")
+    if objectives is not None and objectives < 1:
+        raise InputError(f"--objectives must be 1 or more, not {objectives}.")
+    folder = None if out is None else _free_folder(out)
+
+    from mqap.experiments.store import locked
+    from mqap.instances.loading import load
+    from mqap.reports import comparison_report
+    from mqap.reports.comparison import compare_files
+
+    problem = None if instance is None else load(instance)
+    comparison = compare_files(fronts, reference, problem, objectives, maximize or [])
+    for note in comparison.notes:
+        complain(note)
+    if csv:
+        sys.stdout.buffer.write(comparison_report.as_csv(comparison).encode("utf-8", "replace"))
+    else:
+        headline = printable(comparison_report.headline(comparison))
+        print(headline, *_lines(comparison_report.tables(comparison)), sep="\n")
+    sys.stdout.flush()
+    if folder:
+        with locked(folder):
+            comparison_report.write(comparison, folder, formats)
+        complain(f"The report is in {folder / 'report.html'}")
+
+
+def _free_folder(name: str) -> Path:
+    from mqap import run_folder
+    from mqap.experiments import store
+
+    folder = run_folder.named_path(name)
+    for record, what in ((run_folder.RECORD, "a run"), (store.RECORD, "an experiment")):
+        if (folder / record).exists():
+            raise InputError(f"{folder} holds {what}, with its own report. Choose another folder.")
+    return folder
+
+
+def _lines(tables: list["Table"]) -> list[str]:
+    lines = []
+    for one in tables:
+        header, *rows = [list(one.header), *([cell.text for cell in row] for row in one.rows)]
+        if one.name == "normalisation":
+            pairs = zip(header, rows[0], strict=True)
+            lines += ["", *(printable(f"{title}: {text}") for title, text in pairs)]
+            continue
+        if one.name == "indicators" and len(rows) <= _MOST_COLUMNS:
+            header, *rows = map(list, zip(["", *header[1:]], *rows, strict=True))
+        lines += ["", f"{one.title}. {one.note}", *table(header, rows)]
+    return lines

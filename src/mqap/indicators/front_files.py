@@ -1,0 +1,188 @@
+"""Fronts in files, whichever tool wrote them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from mqap import run_folder
+from mqap.indicators.measures import rounded
+from mqap.instances import stored
+from mqap.instances.arrays import Floats
+from mqap.instances.errors import InputError, counted
+from mqap.instances.instance import Instance
+from mqap.instances.layout_files import read_layouts
+from mqap.instances.tables.files import read_table
+from mqap.instances.tables.table import Row, Table
+from mqap.instances.tables.values import Numbers, readings
+from mqap.instances.text import NUMBER, number_text
+
+_SAMPLED_ROWS = 200
+_LEAST_LAYOUT = 4  # fewer columns could be a permutation by chance
+_MOST_UNANNOUNCED = 5  # columns that pass for costs without --objectives
+
+
+@dataclass(frozen=True, eq=False)
+class GivenFront:
+    """`columns` says where the costs stood, if the file has other columns too."""
+
+    name: str
+    costs: Floats
+    objectives: tuple[str, ...] = ()
+    columns: str = ""
+
+
+def own_instance(path: Path) -> Instance | None:
+    """That of a run folder, or of the front.csv in one."""
+    folder = path.parent if path.name == run_folder.FRONT else path
+    file = folder / run_folder.INSTANCE
+    return stored.read(file) if folder.is_dir() and file.exists() else None
+
+
+def read_fronts(path: Path, instance: Instance | None, objectives: int | None) -> list[GivenFront]:
+    """Blank lines divide a file into several fronts, as in moocore's and PISA's files."""
+    if path.is_dir():
+        if not (path / run_folder.RECORD).exists():
+            raise InputError(f"{path} is a folder with no run in it. Name the files of the fronts.")
+        result = run_folder.load_result(path)
+        costs = result.front.costs.astype(np.float64)
+        return [GivenFront(str(path), costs, result.instance.objectives)]
+    table = read_table(path)
+    if not any(row.filled and not row.text(row.filled[0]).startswith("#") for row in table.rows):
+        return [GivenFront(str(path), np.empty((0, 0)))]
+    first, *rest = table.content
+    is_header = not readings(first[first.filled[0]]) or (
+        first[0] == "" and bool(rest) and rest[0][0] != ""
+    )
+    header, rows = (first, rest) if is_header else (None, table.content)
+    if not rows:
+        return [GivenFront(str(path), np.empty((0, 0)))]
+    _check_widths(table, rows, first)
+
+    if instance and _has_layouts(header, first, instance):
+        costs, columns = _true_costs(path, instance), []
+    else:
+        columns = _cost_columns(table, header, rows, instance, objectives)
+        costs = _numbers(table, rows, columns)
+    names = tuple(header.text(column) for column in columns) if header else ()
+    some = columns and len(columns) < len(first.filled)
+    where = f"columns {', '.join(str(column + 1) for column in columns)}" if some else ""
+    parts = _parts(table, rows, costs)
+    labels = [f"{path}#{n + 1}" for n in range(len(parts))] if len(parts) > 1 else [str(path)]
+    return [GivenFront(*one, names, where) for one in zip(labels, parts, strict=True)]
+
+
+def _check_widths(table: Table, rows: list[Row], first: Row) -> None:
+    for row in rows:
+        if row.filled[-1] != first.filled[-1]:
+            raise table.error(
+                f"expected {counted(first.filled[-1] + 1, 'value')}, as in the first row, but "
+                f"found {row.filled[-1] + 1}. Write one point on each line.",
+                row,
+            )
+
+
+def _has_layouts(header: Row | None, first: Row, instance: Instance) -> bool:
+    n, m = len(instance.facilities), len(instance.objectives)
+    if header:
+        return {name.strip() for name in instance.facilities} <= set(header.cells)
+    return len(first.filled) != m and len(first.filled) in (n, n + m)
+
+
+def _true_costs(path: Path, instance: Instance) -> Floats:
+    """Another tool's claims are checked, since it may read a layout the other way round."""
+    given = read_layouts(path, instance)
+    costs = instance.evaluate(given.layouts).astype(np.float64)
+    stated = costs if given.stated_costs is None else given.stated_costs
+    wrong = ~np.isclose(stated, costs, rtol=1e-12, atol=0)
+    if wrong.any():
+        row, k = np.argwhere(wrong)[0]
+        raise InputError(
+            f"{path}, line {given.lines[row]}: {instance.objectives[k]} of this layout is "
+            f"{number_text(float(costs[row, k]))}, not {number_text(float(stated[row, k]))}. "
+            f"Check that it is a front of {instance.name}, and gives each facility's location."
+        )
+    allowed = instance.allowed[np.arange(len(instance.facilities)), given.layouts].all(axis=1)
+    if not allowed.all():
+        raise InputError(
+            f"{path}, line {given.lines[allowed.argmin()]}: this layout breaks a rule of "
+            f"{instance.name}. 'mqap evaluate' says which. Leave it out."
+        )
+    return costs
+
+
+def _cost_columns(
+    table: Table, header: Row | None, rows: list[Row], instance: Instance | None, count: int | None
+) -> list[int]:
+    columns, sample = (header or rows[0]).filled, rows[:_SAMPLED_ROWS]
+    if header:
+        numbered = (f"cost_{k + 1}" for k in range(len(columns)))
+        if instance and set(instance.objectives) <= set(header.cells):
+            return list(map(header.cells.index, instance.objectives))
+        if named := [header.cells.index(name) for name in numbered if name in header.cells]:
+            return named
+        columns = [
+            column
+            for column in columns
+            if 2 * sum(bool(readings(row[column])) for row in sample) >= len(sample)
+        ]
+    if len(columns) == count:
+        return columns
+    sizes = [len(columns) - count] if count else range(len(columns) - 1, _LEAST_LAYOUT - 1, -1)
+    for size in (size for size in sizes if size > 0):
+        if _is_layout(sample, columns[:size]):
+            return columns[size:]
+        if _is_layout(sample, columns[-size:]):
+            return columns[:-size]
+    if count and header and len(columns) > count:
+        return columns[:count]
+    if count or not columns:
+        raise table.error(
+            f"expected {counted(count, 'cost') if count else 'costs'} in each row, with or without "
+            f"a layout, but found {counted(len(columns), 'number')}. Keep only the costs."
+        )
+    if len(columns) > _MOST_UNANNOUNCED:
+        raise table.error(
+            f"it is not clear which of its {len(columns)} columns are costs. Say how many there "
+            "are with --objectives, or give --instance."
+        )
+    return columns
+
+
+def _is_layout(rows: list[Row], columns: Sequence[int]) -> bool:
+    """Whether every row has a permutation there, from 1 or from 0."""
+    places = ({readings(row[column]).get("point") for column in columns} for row in rows)
+    permutations = [set(range(first, first + len(columns))) for first in (0, 1)]
+    return all(one in permutations for one in places)
+
+
+def _numbers(table: Table, rows: list[Row], columns: list[int]) -> Floats:
+    def where(row: int, column: int) -> str:
+        return table.where(rows[row], columns[column])
+
+    cells = [[row[column] for column in columns] for row in rows]
+    if all(NUMBER.fullmatch(str(cell)) for row in cells for cell in row):
+        costs = np.array(cells, np.float64)
+    else:
+        costs = Numbers().read(cells, table, where)
+    if not np.isfinite(costs).all():
+        row, column = np.argwhere(~np.isfinite(costs))[0]
+        raise InputError(f"{where(row, column)}: a cost is missing here. Fill it in.")
+    return costs
+
+
+def without_noise(costs: Floats) -> Floats:
+    """Tools sum decimals in different orders, and that must not make equal points differ."""
+    cleaned, fractional = costs.copy(), costs != np.rint(costs)
+    cleaned[fractional] = [rounded(cost) for cost in costs[fractional].tolist()]
+    return cleaned
+
+
+def _parts(table: Table, rows: list[Row], costs: Floats) -> list[Floats]:
+    points = set(rows)
+    runs = groupby(table.rows, key=points.__contains__)
+    lengths = [len(list(run)) for are_points, run in runs if are_points]
+    double_spaced = max(lengths) == 1
+    return [costs] if double_spaced else np.split(costs, np.cumsum(lengths)[:-1])

@@ -1,0 +1,146 @@
+"""Any fronts of one problem, scored against each other."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from mqap.experiments.analysis import true_front
+from mqap.indicators import measures
+from mqap.indicators.front_files import GivenFront, own_instance, read_fronts, without_noise
+from mqap.indicators.measures import Points
+from mqap.indicators.ranking import Panel
+from mqap.indicators.scoring import Gathering, Scorer, Source
+from mqap.instances.arrays import Flags
+from mqap.instances.catalogue import reference_for
+from mqap.instances.errors import InputError, counted, unknown
+from mqap.instances.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`notes` say how the files were read."""
+
+    fronts: dict[str, Points]
+    scorer: Scorer
+    scores: dict[str, dict[str, float]]
+    notes: list[str]
+
+
+def compare_files(
+    paths: Sequence[Path],
+    reference: Path | None,
+    instance: Instance | None,
+    count: int | None,
+    maximized: Sequence[str],
+) -> Comparison:
+    instance = _common_instance([*paths, *filter(None, [reference])], instance)
+    if instance:
+        if count not in (None, len(instance.objectives)):
+            raise InputError(f"--objectives {count} does not fit {instance}. Leave it out.")
+        count = len(instance.objectives)
+    given = [front for path in dict.fromkeys(paths) for front in read_fronts(path, instance, count)]
+    targets = read_fronts(reference, instance, count) if reference else []
+    objectives = _objectives([*given, *targets], instance)
+    maximize = _senses(maximized, objectives, instance)
+
+    def points_of(front: GivenFront) -> Points:
+        costs = _in_order(front, objectives).costs.reshape(-1, len(objectives))
+        return measures.as_points(without_noise(costs), maximize)
+
+    fronts, seen = {front.name: points_of(front) for front in given}, Gathering(len(objectives))
+    for points in fronts.values():
+        seen.add(points)
+    source: Source = "given"
+    if targets:
+        best = measures.nondominated(np.vstack(list(map(points_of, targets))))
+    elif instance and (true := true_front(instance)) is not None:
+        best, source = without_noise(true), "true"
+    else:
+        best, source = seen.pooled(), "pooled"
+    if not len(best):
+        raise InputError(f"{reference or paths[0]}: there are no points in it. Give some.")
+
+    scorer = Scorer(objectives, maximize, seen, best, source, instance and reference_for(instance))
+    panel = Panel(fronts.values(), scorer.basis.scale)
+    scores = {name: scorer.scores(points, panel.rank(points)) for name, points in fronts.items()}
+    return Comparison(fronts, scorer, scores, _notes(given, targets, fronts, scorer))
+
+
+def pairwise(
+    fronts: Sequence[Points], measure: Callable[[Points, Points], float]
+) -> list[list[float]]:
+    return [[measure(row, column) for column in fronts] for row in fronts]
+
+
+def _common_instance(paths: Sequence[Path], instance: Instance | None) -> Instance | None:
+    for path in paths:
+        if own := own_instance(path):
+            if instance and own.checksum != instance.checksum:
+                raise InputError(
+                    f"{path} is a front of {own.name}, whose numbers are not those of "
+                    f"{instance.name}. Compare fronts of one problem."
+                )
+            instance = instance or own
+    return instance
+
+
+def _objectives(fronts: Sequence[GivenFront], instance: Instance | None) -> tuple[str, ...]:
+    filled = [front for front in fronts if len(front.costs)]
+    if not filled:
+        raise InputError(f"{fronts[0].name}: there are no points in it. Give a front with some.")
+    count = len(instance.objectives) if instance else filled[0].costs.shape[1]
+    for front in filled:
+        if (found := front.costs.shape[1]) != count:
+            other = instance.name if instance else filled[0].name
+            raise InputError(
+                f"{front.name} has {counted(found, 'objective')}, and {other} has {count}. Compare "
+                "fronts of one problem; if a file was misread, give --objectives."
+            )
+    if count > measures.MOST_OBJECTIVES:
+        raise InputError(f"fronts may have {measures.MOST_OBJECTIVES} objectives at most.")
+    named = (front.objectives for front in filled if front.objectives)
+    numbered = tuple(f"cost_{k + 1}" for k in range(count))
+    return instance.objectives if instance else next(named, numbered)
+
+
+def _in_order(front: GivenFront, objectives: tuple[str, ...]) -> GivenFront:
+    """Columns with the same names are the same objectives, wherever they stand."""
+    if len(set(objectives)) < len(objectives) or set(front.objectives) != set(objectives):
+        return front
+    return replace(front, costs=front.costs[:, list(map(front.objectives.index, objectives))])
+
+
+def _senses(
+    maximized: Sequence[str], objectives: Sequence[str], instance: Instance | None
+) -> Flags:
+    places = {str(k + 1): k for k in range(len(objectives))}
+    places |= {name: k for k, name in enumerate(objectives)}
+    flags = np.zeros(len(objectives), np.bool_)
+    for name in maximized:
+        if name not in places:
+            raise InputError(f"--maximize: {unknown('objective', name, places)}")
+        flags[places[name]] = True
+    if instance and maximized and (flags != instance.maximize).any():
+        raise InputError(f"--maximize disagrees with {instance.name}, which says so. Leave it out.")
+    return instance.maximize if instance else flags
+
+
+def _notes(
+    given: list[GivenFront], targets: list[GivenFront], fronts: dict[str, Points], scorer: Scorer
+) -> list[str]:
+    notes = [
+        f"{one.name}: the costs are in {one.columns}." for one in given + targets if one.columns
+    ]
+    for one in given:
+        points = fronts[one.name]
+        if spare := len(one.costs) - len(points):
+            notes.append(f"{one.name}: {counted(spare, 'row')} left out as dominated or repeated.")
+        if scorer.basis.source != "pooled" and measures.coverage(scorer.reference, points) < 1:
+            true = scorer.basis.source == "true"
+            notes.append(
+                f"{one.name} has points beyond the {scorer.basis.source} reference front"
+                f"{', which no layout can have' if true else ''}."
+            )
+    return notes

@@ -1,0 +1,123 @@
+"""What `mqap compare` prints and writes."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from mqap.indicators import measures
+from mqap.indicators.scoring import INDICATORS
+from mqap.instances.csv_text import csv_line
+from mqap.reports import latex
+from mqap.reports.comparison import Comparison, pairwise
+from mqap.reports.experiment_tables import basis_table
+from mqap.reports.output import Output
+from mqap.reports.pages import REPORT
+from mqap.reports.tables import Cell, Table, decimals_for, markdown, number
+
+_MOST_SIDE_BY_SIDE = 10
+_COUNTS = ("points", "dominance_rank")
+_TITLE = "Fronts compared"
+
+
+def headline(comparison: Comparison) -> str:
+    scores = comparison.scores
+    first, *others = _best_first(comparison)
+    if not others:
+        return f"{first}, against the {comparison.scorer.basis.source} reference front."
+    fronts = comparison.fronts
+    if all(fronts[one].tobytes() == fronts[first].tobytes() for one in others):
+        return "The fronts are the same."
+    if scores[others[0]]["hypervolume"] == scores[first]["hypervolume"]:
+        return f"{first} and {others[0]} share the largest hypervolume."
+    if all(measures.coverage(fronts[first], fronts[one]) == 1 for one in others):
+        return f"{first} is the best: it dominates or equals every other front's points."
+    return f"{first} has the largest hypervolume, but does not cover every other front."
+
+
+def as_csv(comparison: Comparison) -> str:
+    basis = comparison.scorer.basis
+    rows = (
+        (name, *scores.values(), str(not basis.approximate), basis.source)
+        for name, scores in comparison.scores.items()
+    )
+    return "".join(map(csv_line, [("front", *INDICATORS, "hypervolume_exact", "reference"), *rows]))
+
+
+def tables(comparison: Comparison) -> list[Table]:
+    """The indicators, the binary ones if the fronts are few, and last the normalisation."""
+    names, basis = list(comparison.fronts), comparison.scorer.basis
+    found = [_indicators(comparison)]
+    if 1 < len(names) <= _MOST_SIDE_BY_SIDE:
+        epsilon = partial(measures.epsilon, maximize=basis.maximize)
+        for title, note, measure in (
+            (
+                "Coverage",
+                "The share of the column's points that the row covers.",
+                measures.coverage,
+            ),
+            ("Binary epsilon", "The factor that the row needs to cover the column.", epsilon),
+        ):
+            values = pairwise(list(comparison.fronts.values()), measure)
+            rows = [
+                [Cell(name), *(Cell(number(value, 4)) for value in row)]
+                for name, row in zip(names, values, strict=True)
+            ]
+            found.append(Table(title.lower().replace(" ", "-"), title, note, ["", *names], rows))
+    senses = zip(basis.objectives, basis.maximize, strict=True)
+    label = ", ".join(name + " (maximised)" * bool(flag) for name, flag in senses)
+    return [*found, basis_table({label: basis}, "Objectives")]
+
+
+def write(comparison: Comparison, folder: Path, formats: Sequence[str]) -> None:
+    from altair.utils.schemapi import debug_mode
+
+    from mqap.reports import figures
+    from mqap.reports.comparison_page import comparison_page
+
+    output, basis, all_tables = Output(folder), comparison.scorer.basis, tables(comparison)
+    output.write("indicators.csv", as_csv(comparison))
+    output.write("tables.md", markdown(all_tables))
+    output.write("tables.tex", latex.document(_TITLE, all_tables))
+    output.write_reference("reference/front.csv", basis, comparison.scorer.reference)
+    shown = {name: comparison.fronts[name] for name in _best_first(comparison)[:_MOST_SIDE_BY_SIDE]}
+    note = f"Over the {basis.source} reference front."
+    if len(shown) < len(comparison.fronts):
+        note += f" These are the {len(shown)} with the largest hypervolume."
+    with debug_mode(False):
+        plotted = len(basis.objectives) > 1
+        drawn = [figures.fronts_figure(shown, basis, figures.MOST_POINTS, note)] if plotted else []
+    figures.save(drawn, "", formats or output.earlier_figure_formats(), output)
+    page = comparison_page(
+        _TITLE,
+        subtitle="One front each, so there is no test of significance.",
+        headline=headline(comparison),
+        details=comparison.notes,
+        cautions=[],
+        main_tables=all_tables[:-1],
+        figures=drawn,
+        figures_by_instance={},
+        more_tables=all_tables[-1:],
+    )
+    output.write(REPORT, page)
+    output.close({"fronts": list(comparison.fronts), **basis.record()})
+
+
+def _best_first(comparison: Comparison) -> list[str]:
+    return sorted(comparison.scores, key=lambda name: -comparison.scores[name]["hypervolume"])
+
+
+def _indicators(comparison: Comparison) -> Table:
+    header, columns = ["Front"], [list(map(Cell, comparison.scores))]
+    for key, indicator in INDICATORS.items():
+        values = [scores[key] for scores in comparison.scores.values()]
+        if defined := {value for value in values if not math.isnan(value)}:
+            best = (
+                (max if indicator.higher_is_better else min)(defined) if len(defined) > 1 else None
+            )
+            decimals = 0 if key in _COUNTS else decimals_for(values)
+            rough = key == "hypervolume" and comparison.scorer.basis.approximate
+            header.append(indicator.title + " (approximate)" * rough)
+            columns.append([Cell(number(value, decimals), value == best) for value in values])
+    note = "Higher is better for hypervolume, points and shares, and lower for the rest."
+    return Table("indicators", "Indicators", note, header, list(zip(*columns, strict=True)))
