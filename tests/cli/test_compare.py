@@ -115,6 +115,7 @@ def test_it_writes_a_report(workdir):
     [
         ("1 2\n3\n", [], "bad, line 2: expected 2 values"),
         ("1 2\n3 x\n", [], "bad, line 2, column 2: 'x' is not a usable number"),
+        ("x 2\n3 1\n", [], "line 1, column 1"),
         ("1 2\nnan 3\n", [], "line 2, column 1"),
         ("1,2,3\n1,,3\n", [], "a cost is missing"),
         ("1 2 3\n", [], "bad has 3 objectives, and a has 2"),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mqap.cli.problem_options import understood
 from mqap.cli.report import FIGURES_OPTION, figure_formats
 from mqap.cli.solve import option
 from mqap.cli.terminal import complain, printable, table
@@ -50,11 +51,10 @@ def compare(
     folder = None if out is None else _free_folder(out)
 
     from mqap.experiments.store import locked
-    from mqap.instances.loading import load
     from mqap.reports import comparison_report
     from mqap.reports.comparison import compare_files
 
-    problem = None if instance is None else load(instance)
+    problem = None if instance is None else understood(instance, quiet=True)
     comparison = compare_files(fronts, reference, problem, objectives, maximize or [])
     for note in comparison.notes:
         complain(note)

@@ -1,7 +1,8 @@
 """Fronts in files, whichever tool wrote them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from mqap import run_folder
 from mqap.indicators.measures import rounded
 from mqap.instances import stored
 from mqap.instances.arrays import Floats
+from mqap.instances.csv_text import csv_line
 from mqap.instances.errors import InputError, counted
 from mqap.instances.instance import Instance
 from mqap.instances.layout_files import read_layouts
@@ -26,12 +28,12 @@ _MOST_UNANNOUNCED = 5  # columns that pass for costs without --objectives
 
 @dataclass(frozen=True, eq=False)
 class GivenFront:
-    """`columns` says where the costs stood, if the file has other columns too."""
+    """`notes` say how its file was read."""
 
     name: str
     costs: Floats
     objectives: tuple[str, ...] = ()
-    columns: str = ""
+    notes: Sequence[str] = ()
 
 
 def own_instance(path: Path) -> Instance | None:
@@ -49,29 +51,42 @@ def read_fronts(path: Path, instance: Instance | None, objectives: int | None) -
         result = run_folder.load_result(path)
         costs = result.front.costs.astype(np.float64)
         return [GivenFront(str(path), costs, result.instance.objectives)]
+    if instance and _is_own_front(path, instance):  # which is read far more quickly
+        return [_of_layouts(path, instance)]
     table = read_table(path)
-    if not any(row.filled and not row.text(row.filled[0]).startswith("#") for row in table.rows):
-        return [GivenFront(str(path), np.empty((0, 0)))]
-    first, *rest = table.content
-    is_header = not readings(first[first.filled[0]]) or (
-        first[0] == "" and bool(rest) and rest[0][0] != ""
-    )
-    header, rows = (first, rest) if is_header else (None, table.content)
+    header, rows = _header_and_rows(table)
     if not rows:
         return [GivenFront(str(path), np.empty((0, 0)))]
+    first = header or rows[0]
     _check_widths(table, rows, first)
-
     if instance and _has_layouts(header, first, instance):
-        costs, columns = _true_costs(path, instance), []
+        whole = _of_layouts(path, instance)
     else:
         columns = _cost_columns(table, header, rows, instance, objectives)
-        costs = _numbers(table, rows, columns)
-    names = tuple(header.text(column) for column in columns) if header else ()
-    some = columns and len(columns) < len(first.filled)
-    where = f"columns {', '.join(str(column + 1) for column in columns)}" if some else ""
-    parts = _parts(table, rows, costs)
-    labels = [f"{path}#{n + 1}" for n in range(len(parts))] if len(parts) > 1 else [str(path)]
-    return [GivenFront(*one, names, where) for one in zip(labels, parts, strict=True)]
+        names = tuple(map(header.text, columns)) if header else ()
+        where = f"{path}: the costs are in columns {', '.join(str(at + 1) for at in columns)}."
+        notes = [where] if len(columns) < len(first.filled) else []
+        whole = GivenFront(str(path), _numbers(table, rows, columns), names, notes)
+    parts = _parts(table, rows, whole.costs)
+    if len(parts) == 1:
+        return [whole]
+    return [replace(whole, name=f"{path}#{n + 1}", costs=one) for n, one in enumerate(parts)]
+
+
+def _is_own_front(path: Path, instance: Instance) -> bool:
+    header = csv_line(instance.objectives + instance.facilities).encode()
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(header)) == header and bool(file.readline().strip())
+    return False
+
+
+def _header_and_rows(table: Table) -> tuple[Row | None, list[Row]]:
+    if all(not row.filled or row.text(row.filled[0]).startswith("#") for row in table.rows):
+        return None, []
+    first, *rest = table.content
+    has_names = not any(readings(cell) for cell in first.cells)
+    over_an_index = first[0] == "" and any(row[0] != "" for row in rest[:1])  # as pandas writes
+    return (first, rest) if has_names or over_an_index else (None, table.content)
 
 
 def _check_widths(table: Table, rows: list[Row], first: Row) -> None:
@@ -91,8 +106,8 @@ def _has_layouts(header: Row | None, first: Row, instance: Instance) -> bool:
     return len(first.filled) != m and len(first.filled) in (n, n + m)
 
 
-def _true_costs(path: Path, instance: Instance) -> Floats:
-    """Another tool's claims are checked, since it may read a layout the other way round."""
+def _of_layouts(path: Path, instance: Instance) -> GivenFront:
+    """Another tool's claims are checked, so that no wrong cost is scored."""
     given = read_layouts(path, instance)
     costs = instance.evaluate(given.layouts).astype(np.float64)
     stated = costs if given.stated_costs is None else given.stated_costs
@@ -102,7 +117,7 @@ def _true_costs(path: Path, instance: Instance) -> Floats:
         raise InputError(
             f"{path}, line {given.lines[row]}: {instance.objectives[k]} of this layout is "
             f"{number_text(float(costs[row, k]))}, not {number_text(float(stated[row, k]))}. "
-            f"Check that it is a front of {instance.name}, and gives each facility's location."
+            f"Check that it is a front of {instance.name}."
         )
     allowed = instance.allowed[np.arange(len(instance.facilities)), given.layouts].all(axis=1)
     if not allowed.all():
@@ -110,7 +125,7 @@ def _true_costs(path: Path, instance: Instance) -> Floats:
             f"{path}, line {given.lines[allowed.argmin()]}: this layout breaks a rule of "
             f"{instance.name}. 'mqap evaluate' says which. Leave it out."
         )
-    return costs
+    return GivenFront(str(path), costs, notes=given.notes)
 
 
 def _cost_columns(

@@ -130,9 +130,7 @@ def _senses(
 def _notes(
     given: list[GivenFront], targets: list[GivenFront], fronts: dict[str, Points], scorer: Scorer
 ) -> list[str]:
-    notes = [
-        f"{one.name}: the costs are in {one.columns}." for one in given + targets if one.columns
-    ]
+    notes = list(dict.fromkeys(note for one in given + targets for note in one.notes))
     for one in given:
         points = fronts[one.name]
         if spare := len(one.costs) - len(points):
