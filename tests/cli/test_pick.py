@@ -6,14 +6,16 @@ import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
-from mqap import Instance, pick, run_folder
+from mqap import Front, Instance, load, pick, run_folder
+from mqap.instances.layout_files import read_layouts
 
 from support.commands import mqap_command, refusal
+from support.places import ROOT
 from support.results import ODD_NAMES, office, result_of
 
 
-def stored(instance, folder):
-    result = result_of(instance)
+def stored(instance, folder, front=None):
+    result = result_of(instance, front)
     folder.mkdir()
     run_folder.write(result, folder)
     return result
@@ -76,6 +78,21 @@ def test_files_hold_the_layouts_the_costs_and_the_moves(corridor, workdir):
         "Costs": [["walking", 10, 50, 50, -0.8, 0], ["moving", 4, 0, 0, "", 0]],
         "Moves": [["Layout 1", "Lab", "B", "C"], ["Layout 1", "Store", "C", "B"]],
     }
+
+
+def test_the_clinics_choices_are_rows_of_its_true_front_and_can_be_evaluated(workdir):
+    problem = ROOT / "examples" / "clinic" / "problem.yaml"
+    true_front = read_layouts(problem.with_name("true-front.csv"), instance := load(problem))
+    stored(instance, workdir / "run", Front(true_front.stated_costs, true_front.layouts))
+    printed = mqap_command("pick", "run", "--limit", "moving=50", "--top", "5", "--out", "five.csv")
+    todays = [row[1] for row in cells(printed.stdout) if row[0] in instance.objectives]
+    assert todays == ["12,255.5", "4,859.5", "554", "0"]
+    checked = mqap_command("evaluate", problem, "five.csv")
+    assert checked.returncode == 0
+    _, *rows = checked.stdout.splitlines()
+    assert len(set(rows)) == 5
+    assert set(rows) <= set(problem.with_name("true-front.csv").read_text("utf-8").splitlines())
+    assert all(float(row.split(",")[3]) <= 50 for row in rows)
 
 
 def test_odd_names_stay_text(workdir):

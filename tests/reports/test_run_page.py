@@ -91,7 +91,7 @@ def test_dragging_on_an_axis_narrows_as_a_limit_does(show, m, tmp_path):
     page.mouse.move(0, 0)
     settle(page)
 
-    least = float(page.get_by_label("trips 2 from").input_value())
+    least = float(page.get_by_label("trips 2 at least").input_value())
     kept = costs[:, 1] >= least
     assert 0 < kept.sum() < len(costs)
     assert page.text_content("#count") == f"{kept.sum()} of {len(costs)} layouts"
@@ -100,7 +100,7 @@ def test_dragging_on_an_axis_narrows_as_a_limit_does(show, m, tmp_path):
     write_choices(result.instance, pick(result, limits={"trips 2": least}), tmp_path / "picked.csv")
     assert downloaded(page, "#save-layout") == (tmp_path / "picked.csv").read_bytes()
 
-    page.get_by_label("trips 1 to").fill("0")
+    page.get_by_label("trips 1 at most").fill("0")
     settle(page)
     assert page.text_content("#count").startswith("None of")
     page.click("#reset")
@@ -125,19 +125,31 @@ def test_the_plan_has_each_facility_in_its_room_and_the_heaviest_flow_thickest(s
     result = result_of(instance)
     page, (knee,) = show(result), pick(result)
     plan = ElementTree.fromstring(downloaded(page, "#save-plan"))
-    rooms = {tuple(room.itertext()): room[0] for room in plan.findall("{*}g")}
-    assert {(place, name) for name, place in knee.locations.items()} <= set(rooms)
+    boxes = [box for box in plan.findall("{*}rect") if box.get("class")]
+
+    def room_at(x, y):
+        (place,) = (
+            place
+            for place, box in zip(instance.locations, boxes, strict=True)
+            if 0 <= float(x) - float(box.get("x")) <= float(box.get("width"))
+            and 0 <= float(y) - float(box.get("y")) <= float(box.get("height"))
+        )
+        return place
+
+    labels = plan.findall("{*}g/{*}text")
+    written = {label.text: room_at(label.get("x"), label.get("y")) for label in labels}
+    assert written == knee.locations | {place: place for place in instance.locations}
     assert {"Floor 0", "Floor 1"} <= set(plan.itertext())
+    west, east, north = (boxes[place] for place in (0, 1, 3))
+    assert float(west.get("x")) < float(east.get("x"))
+    assert float(north.get("y")) < float(west.get("y"))
 
-    def centre(name):
-        box = {key: float(value) for key, value in rooms[knee.locations[name], name].items()[:4]}
-        return [box["x"] + box["width"] / 2, box["y"] + box["height"] / 2]
-
-    a, b = divmod((instance.flows[0] + instance.flows[0].T).argmax(), 6)
-    thickest = max(plan.findall("{*}path"), key=lambda path: float(path.get("stroke-width")))
-    numbers = thickest.get("d").translate(str.maketrans("MQ,", "   ")).split()
-    ends = [float(number) for number in numbers[:2] + numbers[-2:]]
-    assert ends == pytest.approx(centre(instance.facilities[a]) + centre(instance.facilities[b]))
+    flows = plan.findall("{*}g[@class='flow']")
+    _, *ends = max(flows, key=lambda flow: float(flow[0].get("stroke-width")))
+    pair = divmod((instance.flows[0] + instance.flows[0].T).argmax(), 6)
+    assert [room_at(end.get("cx"), end.get("cy")) for end in ends] == [
+        knee.locations[instance.facilities[a]] for a in pair
+    ]
 
 
 def test_odd_names_stay_text(show, tmp_path):

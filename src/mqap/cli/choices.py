@@ -18,7 +18,9 @@ def description(
     top: int,
 ) -> list[str]:
     instance, today = result.instance, Today.of(result.instance)
-    notes = [str(instance), _candidates(result, limits), _method(choices, weights, top)]
+    notes = [str(instance), _candidates(result, limits)]
+    if len(result.front) > 1:
+        notes.append(_method(choices, weights, bool(limits), top))
     if today and today.misplaced:
         notes.append(today.warning())
     return [
@@ -44,11 +46,14 @@ def _candidates(result: Result, limits: Mapping[str, float]) -> str:
     return f"{size}, {len(rows_within(result, limits)):,} of them with {kept}."
 
 
-def _method(choices: Sequence[Choice], weights: Mapping[str, float] | None, top: int) -> str:
+def _method(
+    choices: Sequence[Choice], weights: Mapping[str, float] | None, is_limited: bool, top: int
+) -> str:
     first, others = _title(choices[0]), len(choices) > 1
+    first = f"Of those, {first.lower()}" if is_limited else first
     if weights is None:
-        text = f"{first} is the knee: the nearest to the best of every objective at once."
-        text += " The others are spread as widely as can be." if others else ""
+        text = f"{first} is the knee: the best balance of all objectives."
+        text += " The others are spread over the front." if others else ""
     else:
         listed = ", ".join(f"{name.strip()} {number(weight)}" for name, weight in weights.items())
         text = f"{first} is the best for the weights {listed}, on costs scaled from best to worst."

@@ -8,7 +8,18 @@ from mqap.reports.run_page_data import page_data
 from mqap.reports.today import Today
 from mqap.result import Result
 
-_SCRIPTS = ("drawing", "choice", "charts", "front", "plan", "layout", "search", "start")
+_SCRIPTS = (
+    "drawing",
+    "choice",
+    "charts",
+    "front",
+    "rooms",
+    "plan",
+    "layout",
+    "search",
+    "topology",
+    "start",
+)
 _EARLY_ENDINGS = {
     "interrupt": "The run was interrupted: this is the front so far.",
     "terminate": "The run was terminated: this is the front so far.",

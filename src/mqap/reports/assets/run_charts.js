@@ -22,7 +22,10 @@ function scatterChart(kx, ky, width, height) {
   const box = { left: widestLabel(yTicks) + 26, right: width - 14, top: 12, bottom: height - 38 };
   const x = linearScale(viewOf(kx), [box.left, box.right]);
   const y = linearScale(viewOf(ky), [box.bottom, box.top]);
-  const [across, upward] = [{ k: kx, scale: x, along: 0 }, { k: ky, scale: y, along: 1 }];
+  const [across, upward] = [
+    { k: kx, scale: x, along: 0 },
+    { k: ky, scale: y, along: 1 },
+  ];
 
   const name = (k, room, placing) => {
     const sense = DATA.maximize[k] ? " (more is better)" : "";
@@ -87,7 +90,10 @@ function parallelChart(width, height) {
   }
 
   const strip = (k, reach, [from, to]) => ({
-    left: xs[k] - reach, right: xs[k] + reach, top: from, bottom: to,
+    left: xs[k] - reach,
+    right: xs[k] + reach,
+    top: from,
+    bottom: to,
   });
 
   return {

@@ -27,8 +27,17 @@ function svgText(x, y, anchor, text, attributes = {}) {
 /** Cells are texts or elements. The first `textColumns` are set left, and the rest as numbers. */
 function fillTable(table, header, rows, textColumns = 1) {
   const style = (column) => (column < textColumns ? {} : { class: "number" });
-  const line = (tag, cells) => html("tr", {}, cells.map((cell, at) => html(tag, style(at), cell)));
-  const body = html("tbody", {}, rows.map((cells) => line("td", cells)));
+  const line = (tag, cells) =>
+    html(
+      "tr",
+      {},
+      cells.map((cell, at) => html(tag, style(at), cell)),
+    );
+  const body = html(
+    "tbody",
+    {},
+    rows.map((cells) => line("td", cells)),
+  );
   table.replaceChildren(html("thead", {}, line("th", header)), body);
 }
 
@@ -37,7 +46,8 @@ function exact(value) {
   return String(value).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
 }
 
-const counted = (count, noun, plural = `${noun}s`) => `${exact(count)} ${count === 1 ? noun : plural}`;
+const counted = (count, noun, plural = `${noun}s`) =>
+  `${exact(count)} ${count === 1 ? noun : plural}`;
 const tidy = (value) => Number(value.toPrecision(15));
 
 const ruler = document.createElement("canvas").getContext("2d");
@@ -81,7 +91,12 @@ function ticks([low, high], count) {
 }
 
 function abbreviated(value, size = value, step = value) {
-  const units = [[1e12, "T"], [1e9, "G"], [1e6, "M"], [1e3, "k"]];
+  const units = [
+    [1e12, "T"],
+    [1e9, "G"],
+    [1e6, "M"],
+    [1e3, "k"],
+  ];
   const fits = ([unit]) => size >= Math.max(unit, 1e4) && step >= unit / 100;
   const [unit, suffix] = (value && units.find(fits)) || [1, ""];
   return exact(tidy(value / unit)) + suffix;
@@ -127,6 +142,16 @@ function withTip(element, text) {
   element.addEventListener("pointermove", (event) => showTip(event, text));
   element.addEventListener("pointerleave", (event) => showTip(event, ""));
   return element;
+}
+
+/** While the pointer is on `element`, the picture's parts for which `isLit(index)` holds stand out. */
+function lightOnPointing(element, picture, parts, isLit) {
+  function light(isOn) {
+    picture.classList.toggle("focused", isOn);
+    parts.forEach((part, at) => part.classList.toggle("lit", isOn && isLit(at)));
+  }
+  element.addEventListener("pointerenter", () => light(true));
+  element.addEventListener("pointerleave", () => light(false));
 }
 
 /** Draws now, and again whenever the element's width changes. */

@@ -24,7 +24,9 @@ function mark(chart, width, point, kind) {
   const isLine = spots.length > 1;
   const isBehind = kind === "chosen" && (point === KNEE || point === TODAY);
   const group = svg("g", { class: `mark ${kind}${isBehind ? " behind" : ""}` });
-  if (isLine) group.append(svg("polyline", { points: spots.join(" ") }));
+  for (const layer of isLine ? ["halo", "trace"] : []) {
+    group.append(svg("polyline", { class: layer, points: spots.join(" ") }));
+  }
   group.append(...spots.map((spot) => symbol(kind, spot, chart.isLarge && !isLine ? 1 : 0.7)));
   if (chart.isLarge && !isLine && kind in SHAPES) {
     const [[x, y]] = spots;
@@ -37,7 +39,7 @@ function mark(chart, width, point, kind) {
 }
 
 /** From teal to violet along the first objective, which lets the eye follow a line. */
-const colourOf = (point) => `hsl(${185 + Math.round(scaledCost(point, 0) * 16) * 5} 62% 46%)`;
+const colourOf = (point) => `hsl(${185 + Math.round(scaledCost(point, 0) * 16) * 5} 58% 52%)`;
 
 function paint(canvas, chart) {
   const pen = canvas.getContext("2d");
@@ -64,7 +66,10 @@ function paint(canvas, chart) {
       }
     }
   }
-  draw(POINTS.filter((point) => !within.has(point)), () => "#d9dde4");
+  draw(
+    POINTS.filter((point) => !within.has(point)),
+    () => "#d9dde4",
+  );
   draw(choice.within, colourOf);
 }
 

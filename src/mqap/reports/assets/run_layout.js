@@ -13,11 +13,19 @@ function change(point, k) {
   const size = exact(((100 * Math.abs(now - before)) / Math.abs(before)).toFixed(1));
   const text = before ? `${now > before ? "+" : "−"}${size} %` : "from 0";
   const isBetter = now > before === DATA.maximize[k];
-  return html("span", { class: isBetter ? "good" : "bad", title: isBetter ? "better" : "worse" }, text);
+  return html(
+    "span",
+    { class: isBetter ? "good" : "bad", title: isBetter ? "better" : "worse" },
+    text,
+  );
 }
 
 function drawCosts(point) {
-  const header = ["Objective", "This layout", ...(DATA.today ? ["Today", "Change"] : ["Best found"])];
+  const header = [
+    "Objective",
+    "This layout",
+    ...(DATA.today ? ["Today", "Change"] : ["Best found"]),
+  ];
   const rows = OBJECTIVES.map((k) => [
     DATA.objectives[k] + (DATA.maximize[k] ? " (more is better)" : ""),
     exact(cost(point, k)),
@@ -37,12 +45,15 @@ function drawPlaces(layout) {
     return html("li", style, html("span", {}, DATA.facilities[a]), where);
   });
   byId("places").replaceChildren(...entries);
-  const verdict = moving.size ? `${exact(moving.size)} of ${exact(layout.length)} must move` : "nothing moves";
+  const verdict = moving.size
+    ? `${exact(moving.size)} of ${exact(layout.length)} must move`
+    : "nothing moves";
   byId("places-title").textContent = `Where each facility goes${DATA.today ? `: ${verdict}` : ""}`;
 }
 
 function noteOn(point) {
   if (point === TODAY) return "The layout in use now.";
+  if (!choice.within.includes(point)) return "This layout is outside your limits.";
   if (DATA.front.size === 1) return "No other layout found is better on any objective.";
   if (point === KNEE) return "The knee: the best balance of all objectives.";
   const bests = OBJECTIVES.filter((k) => scaledCost(point, k) === 0).map((k) => DATA.objectives[k]);
@@ -54,7 +65,10 @@ function noteOn(point) {
 /** As `mqap pick --out` writes it. */
 function layoutCsv(point) {
   const { layoutHeader, facilities, locations } = DATA.csv;
-  const ending = [point === TODAY ? "today" : numberOf(point), ...OBJECTIVES.map((k) => cost(point, k))];
+  const ending = [
+    point === TODAY ? "today" : numberOf(point),
+    ...OBJECTIVES.map((k) => cost(point, k)),
+  ];
   const lines = layoutOf(point).map((place, a) => {
     const before = DATA.today?.layout[a];
     const compared = DATA.today ? [locations[before], before === place ? "no" : "yes"] : [];
@@ -72,7 +86,8 @@ function frontCsv(points) {
   return BYTE_ORDER_MARK + DATA.csv.frontHeader + lines.join("");
 }
 
-const fileName = (point) => `${DATA.name}-${point === TODAY ? "today" : `layout-${numberOf(point)}`}`;
+const fileName = (point) =>
+  `${DATA.name}-${point === TODAY ? "today" : `layout-${numberOf(point)}`}`;
 
 function startPlan() {
   const [holder, menu] = [byId("plan"), byId("flows")];
@@ -81,28 +96,31 @@ function startPlan() {
   menu.parentElement.hidden = !withFlows.length;
   let arrangement = null;
 
-  function picture(point) {
-    return drawPlan(arrangement, layoutOf(point), DATA.plan.flows[menu.value] ?? []);
-  }
+  const chosenFlows = () => DATA.plan.flows[menu.value] ?? [];
 
   function draw() {
-    const flows = DATA.plan.flows[menu.value] ?? [];
-    holder.replaceChildren(picture(shownPoint()));
+    const flows = chosenFlows();
+    holder.replaceChildren(drawPlan(arrangement, layoutOf(shownPoint()), flows));
     byId("plan-hint").textContent = [
       flows.length && "A thicker line is a heavier flow.",
       flows.some(([, , amount]) => amount < 0) && "A dashed one is negative.",
-      DATA.today && "Amber has to move.",
-    ].filter(Boolean).join(" ");
+      DATA.today && "Facilities in amber have to move.",
+      !hasLabels(arrangement.rooms[0]) && "Point at a room for its name, or download the plan.",
+    ]
+      .filter(Boolean)
+      .join(" ");
   }
 
   drawToFit(holder, () => {
-    arrangement = arrangePlan(holder.clientWidth);
+    arrangement = arrangePlan(holder.clientWidth, planHeightOnPage());
     draw();
   });
   listeners.point.push(draw);
   menu.onchange = draw;
   byId("save-plan").onclick = () => {
-    const text = new XMLSerializer().serializeToString(picture(choice.chosen));
+    const side = Math.max(700, 120 * Math.sqrt(DATA.locations.length)); // with room for the names
+    const picture = drawPlan(arrangePlan(side, side), layoutOf(choice.chosen), chosenFlows());
+    const text = new XMLSerializer().serializeToString(picture);
     download(`${fileName(choice.chosen)}.svg`, "image/svg+xml", text);
   };
 }
@@ -121,9 +139,15 @@ function startSteps() {
   };
   const step = (point, otherwise) => choose(point ?? otherwise ?? choice.chosen);
   byId("next").onclick = () =>
-    step(choice.within.find((point) => point > choice.chosen), choice.within[0]);
+    step(
+      choice.within.find((point) => point > choice.chosen),
+      choice.within[0],
+    );
   byId("previous").onclick = () =>
-    step(choice.within.findLast((point) => point < choice.chosen), choice.within.at(-1));
+    step(
+      choice.within.findLast((point) => point < choice.chosen),
+      choice.within.at(-1),
+    );
   byId("next").hidden = byId("previous").hidden = POINTS.length < 2;
   menu.hidden = POINTS.length < 2 && !DATA.today;
 }

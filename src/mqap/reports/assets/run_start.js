@@ -14,15 +14,26 @@ function startLegend() {
 
 /** The ranges as numbers, for exact limits and for those who cannot drag. */
 function startLimits() {
+  const digits = WHOLE_VIEW.flat().map((bound) => String(Math.round(bound)));
+  const widest = Math.max(...["at most", ...digits].map((text) => textWidth(text, 12)));
+  byId("limits").style.setProperty("--entry", `${2 * widest + 28}px`);
   for (const k of OBJECTIVES) {
-    const fields = ["from", "to"].map((end) =>
-      html("input", { type: "number", step: "any", placeholder: end, "aria-label": `${DATA.objectives[k]} ${end}` }));
+    const fields = ["at least", "at most"].map((end) =>
+      html("input", {
+        type: "number",
+        step: "any",
+        placeholder: end,
+        "aria-label": `${DATA.objectives[k]} ${end}`,
+      }),
+    );
     const typed = (field, end) => (field.value === "" ? ANY[end] : field.valueAsNumber);
     fields.forEach((field) => (field.oninput = () => narrow({ [k]: fields.map(typed) })));
     listeners.ranges.push(() =>
       choice.ranges[k].forEach((bound, end) => {
-        if (typed(fields[end], end) !== bound) fields[end].value = Number.isFinite(bound) ? bound : "";
-      }));
+        if (typed(fields[end], end) !== bound)
+          fields[end].value = Number.isFinite(bound) ? bound : "";
+      }),
+    );
     byId("limits").append(html("div", {}, html("span", {}, DATA.objectives[k]), fields));
   }
 }
@@ -44,7 +55,9 @@ function startTools() {
   listeners.view.push(update);
   byId("beat-today").hidden = !DATA.today;
   byId("beat-today").onclick = () =>
-    narrow(DATA.today.costs.map((now, k) => (DATA.maximize[k] ? [now, Infinity] : [-Infinity, now])));
+    narrow(
+      DATA.today.costs.map((now, k) => (DATA.maximize[k] ? [now, Infinity] : [-Infinity, now])),
+    );
   byId("zoom").onclick = () => setView(extentsOf(choice.within));
   byId("reset").onclick = () => {
     narrow(OBJECTIVES.map(() => ANY));
@@ -62,7 +75,12 @@ function startPairs() {
   section.ontoggle();
   grid.append(...pairs.map(() => html("div")));
   pairs.forEach((pair, at) =>
-    showChart(grid.children[at], () => 180, (...size) => scatterChart(...pair, ...size)));
+    showChart(
+      grid.children[at],
+      () => 180,
+      (...size) => scatterChart(...pair, ...size),
+    ),
+  );
 }
 
 function startFront() {

@@ -1,0 +1,90 @@
+// Turns the locations' coordinates into boxes that fit a picture.
+"use strict";
+
+const LARGEST_ROOM = { width: 104, height: 50 };
+const SMALLEST_ROOM = 7;
+
+function planHeightOnPage() {
+  const floors = new Set(DATA.plan.floors).size;
+  return Math.max(clamp(7 * DATA.locations.length, 340, 760), 130 * floors);
+}
+
+/** Each place's distance to its nearest neighbour on its floor, the smallest first. */
+function nearestGaps(places, stretch) {
+  const gaps = places.map((own) => {
+    let nearest = Infinity;
+    for (const other of places) {
+      const gap = Math.max(Math.abs(own.x - other.x) / stretch, Math.abs(own.y - other.y));
+      if (other.floor === own.floor && gap > 0 && gap < nearest) nearest = gap;
+    }
+    return nearest;
+  });
+  return gaps.filter(Number.isFinite).sort((a, b) => a - b);
+}
+
+/** The roomiest box, in the user's units, that every place can have without touching another. */
+function roomShape(places, span) {
+  const shapes = [1, 1.5, 2.2].map((stretch) => {
+    const gaps = nearestGaps(places, stretch);
+    // A few places that nearly coincide may overlap: they must not shrink all the others.
+    const height = gaps.length ? Math.max(gaps[0], gaps[gaps.length >> 1] / 3) : span / 2 || 1;
+    return { width: 0.82 * height * stretch, height: 0.74 * height };
+  });
+  return lowest(shapes, ({ width, height }) => -width * Math.sqrt(height));
+}
+
+/** Places with the same coordinates share one box, in slices. */
+function sliceShared(rooms) {
+  const sharers = new Map();
+  for (const room of rooms) {
+    const key = `${room.x} ${room.y}`;
+    sharers.set(key, [...(sharers.get(key) ?? []), room]);
+  }
+  for (const group of sharers.values()) {
+    group.forEach((room, at) => {
+      room.height /= group.length;
+      room.y += (at - (group.length - 1) / 2) * room.height;
+    });
+  }
+}
+
+/** Where each floor and each room lies in a picture of at most this size. North is up. */
+function arrangePlan(width, tallest) {
+  const places = DATA.plan.coordinates.map(([x, y], at) => ({ x, y, floor: DATA.plan.floors[at] }));
+  const levels = [...new Set(DATA.plan.floors)].sort((a, b) => b - a);
+  const [[west, east], [south, north]] = ["x", "y"].map((key) => extent(places.map((p) => p[key])));
+  const shape = roomShape(places, Math.max(east - west, north - south));
+  const [margin, gap, heading] = [8, 8, levels.length > 1 ? 18 : 0];
+
+  const options = upTo(Math.min(levels.length, 4)).map((index) => {
+    const [columns, rows] = [index + 1, Math.ceil(levels.length / (index + 1))];
+    const floorWidth = (width - gap * index) / columns;
+    const zoom = Math.min(
+      (floorWidth - 2 * margin) / (east - west + shape.width),
+      (tallest / rows - 2 * margin - heading) / (north - south + shape.height),
+    );
+    return { columns, rows, floorWidth, zoom };
+  });
+  const { columns, rows, floorWidth, zoom } = lowest(options, (option) => -option.zoom);
+  const size = (side) => clamp(shape[side] * zoom, SMALLEST_ROOM, LARGEST_ROOM[side]);
+  const floorHeight = (north - south) * zoom + size("height") + 2 * margin + heading;
+
+  const floors = levels.map((level, at) => ({
+    label: heading ? `Floor ${level}` : "",
+    x: (at % columns) * (floorWidth + gap),
+    y: Math.floor(at / columns) * (floorHeight + gap),
+    width: floorWidth,
+    height: floorHeight,
+  }));
+  const rooms = places.map(({ x, y, floor }) => {
+    const corner = floors[levels.indexOf(floor)];
+    return {
+      x: corner.x + floorWidth / 2 + (x - (west + east) / 2) * zoom,
+      y: corner.y + heading + margin + size("height") / 2 + (north - y) * zoom,
+      width: size("width"),
+      height: size("height"),
+    };
+  });
+  sliceShared(rooms);
+  return { width, height: rows * (floorHeight + gap) - gap, floors, rooms };
+}
