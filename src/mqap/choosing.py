@@ -72,7 +72,8 @@ def knee(costs: Numbers, maximize: Flags) -> int:
 def rows_within(result: Result, limits: Mapping[str, float]) -> Integers:
     """The rows that keep every limit. If there is none, the error says how near one can get."""
     instance, costs = result.instance, result.front.costs
-    rows, kept = np.arange(len(costs)), []
+    rows = np.arange(len(costs))
+    kept: list[str] = []
     for k, limit in by_objective(instance, limits, "limits").items():
         sign, values = -1 if instance.maximize[k] else 1, costs[rows, k]
         rows = rows[sign * values <= sign * limit]

@@ -50,12 +50,12 @@ function doorway(room, aim) {
 }
 
 /** A bow keeps the flows along one corridor apart. It bends inward, so it stays in the picture. */
-function flowLine([a, b, amount], from, to, thickness, centre) {
-  const bends = [1 / 7, -1 / 7].map((bow) => ({
-    x: (from.x + to.x) / 2 + (to.y - from.y) * bow,
-    y: (from.y + to.y) / 2 - (to.x - from.x) * bow,
+function flowLine([a, b, amount], from, to, thickness, { width, height, bow }) {
+  const bends = [bow, -bow].map((side) => ({
+    x: (from.x + to.x) / 2 + (to.y - from.y) * side,
+    y: (from.y + to.y) / 2 - (to.x - from.x) * side,
   }));
-  const bend = lowest(bends, ({ x, y }) => Math.hypot(x - centre.x, y - centre.y));
+  const bend = lowest(bends, ({ x, y }) => Math.hypot(x - width / 2, y - height / 2));
   const ends = [doorway(from, bend), doorway(to, bend)];
   const colour = amount < 0 ? "#b8372b" : "#2563c9";
   const line = svg("path", {
@@ -97,7 +97,8 @@ function roomBox(room, place, facility) {
   );
 }
 
-function drawPlan({ width, height, floors, rooms }, layout, flows) {
+function drawPlan(arrangement, layout, flows) {
+  const { width, height, floors, rooms } = arrangement;
   const tenants = new Map(layout.map((place, facility) => [place, facility]));
   const grounds = floors.flatMap(({ label, ...box }) => [
     svg("rect", { ...box, rx: 8, fill: "#f5f6f9" }),
@@ -111,10 +112,7 @@ function drawPlan({ width, height, floors, rooms }, layout, flows) {
   const lines = flows.map((flow) => {
     const [a, b, amount] = flow;
     const thickness = 0.8 + thickest * Math.abs(amount / flows[0][2]);
-    return flowLine(flow, rooms[layout[a]], rooms[layout[b]], thickness, {
-      x: width / 2,
-      y: height / 2,
-    });
+    return flowLine(flow, rooms[layout[a]], rooms[layout[b]], thickness, arrangement);
   });
 
   const frame = { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": FONT };

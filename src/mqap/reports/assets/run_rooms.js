@@ -67,7 +67,11 @@ function arrangePlan(width, tallest) {
   });
   const { columns, rows, floorWidth, zoom } = lowest(options, (option) => -option.zoom);
   const size = (side) => clamp(shape[side] * zoom, SMALLEST_ROOM, LARGEST_ROOM[side]);
-  const floorHeight = (north - south) * zoom + size("height") + 2 * margin + heading;
+  const isCorridor = north === south || east === west; // its flows need room to bow
+  const floorHeight = Math.max(
+    (north - south) * zoom + size("height") + 2 * margin + heading,
+    isCorridor ? Math.min(tallest / rows, 0.4 * floorWidth) : 0,
+  );
 
   const floors = levels.map((level, at) => ({
     label: heading ? `Floor ${level}` : "",
@@ -80,11 +84,12 @@ function arrangePlan(width, tallest) {
     const corner = floors[levels.indexOf(floor)];
     return {
       x: corner.x + floorWidth / 2 + (x - (west + east) / 2) * zoom,
-      y: corner.y + heading + margin + size("height") / 2 + (north - y) * zoom,
+      y: corner.y + (heading + floorHeight) / 2 - (y - (south + north) / 2) * zoom,
       width: size("width"),
       height: size("height"),
     };
   });
   sliceShared(rooms);
-  return { width, height: rows * (floorHeight + gap) - gap, floors, rooms };
+  const bow = isCorridor ? 0.4 : 0.14;
+  return { width, height: rows * (floorHeight + gap) - gap, floors, rooms, bow };
 }
