@@ -57,6 +57,8 @@ _MODULES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "indicators":
+            return importlib.import_module("mqap.indicators")
         if name not in _MODULES:
             raise AttributeError(f"module 'mqap' has no attribute {name!r}")
         return getattr(importlib.import_module(f"mqap.{_MODULES[name]}"), name)

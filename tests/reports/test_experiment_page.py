@@ -14,6 +14,7 @@ from mqap.reports import chart_data, experiment_page, latex
 from mqap.reports.experiment_report import write_report
 from mqap.reports.tables import Table, cells, markdown
 
+from support.commands import mqap_command
 from support.trials import by_level, rows_of
 
 HOSTILE = ["<script>", "a_b & 50%", "=1+1", "</script><img src=x onerror=alert(1)>", "[\"\\'{$#^~"]
@@ -74,6 +75,16 @@ def test_other_numbers_of_objectives_and_too_many_instances(
     assert drawn(page) == kinds
     assert "the first 1 instances" in page.inner_text("#answer")
     assert "the best 12 setups" in page.inner_text("#answer")
+
+
+def test_the_page_of_a_comparison(workdir, visit):
+    (workdir / "<script>").write_text("2 6\n4 4\n")
+    (workdir / "b").write_text("3 6\n5 2\n")
+    assert mqap_command("compare", "<script>", "b", "--out", "out").returncode == 0
+    page = visit(workdir / "out" / "report.html")
+    page.wait_for_selector("[aria-busy=false]")
+    assert "<script>" in page.locator(".fronts text").all_text_contents()
+    assert page.locator(".fronts .role-mark > *").count() == 2 + 2 + 3
 
 
 def test_the_charts_are_valid_vega_lite(study):

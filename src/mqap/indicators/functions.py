@@ -5,7 +5,6 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from mqap.indicators import measures
 from mqap.indicators.measures import Points, Scale
@@ -101,7 +100,7 @@ def coverage(front: ArrayLike, other: ArrayLike, *, maximize: Senses = False) ->
 def share_found(front: ArrayLike, reference: ArrayLike, *, maximize: Senses = False) -> float:
     """The share of the reference points that the front has, exactly."""
     points, targets = _against(front, reference, maximize)
-    return measures.share_found(points, KDTree(targets))
+    return measures.share_found(points, measures.tree_of(targets))
 
 
 def spread(front: ArrayLike, reference: ArrayLike, *, maximize: Senses = False) -> float:

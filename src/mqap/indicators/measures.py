@@ -65,6 +65,8 @@ def is_exact_quick(points: int, objectives: int) -> bool:
 
 
 def hypervolume(scaled: Points, approximate: bool) -> float:
+    if scaled.shape[1] > MOST_OBJECTIVES:
+        return math.nan
     inside = scaled[(scaled < CORNER).all(axis=1)]
     if not len(inside):
         return 0.0
@@ -73,13 +75,18 @@ def hypervolume(scaled: Points, approximate: bool) -> float:
     return float(moocore.hypervolume(inside, CORNER))
 
 
+def tree_of(points: Points) -> KDTree:
+    """With SciPy's defaults, a query from far behind a front takes twenty times as long."""
+    return KDTree(points, leafsize=64, compact_nodes=False, balanced_tree=False)
+
+
 def mean_distance(points: Points, targets: Points, tree: KDTree | None = None) -> float:
     """From each point to the nearest target. `tree` is of the targets, if there is one already."""
     if not (len(points) and len(targets)):
         return math.inf
     if len(points) * len(targets) <= _MOST_PAIRS:
         return float(moocore.igd(targets, points))
-    return float((tree or KDTree(targets)).query(points)[0].mean())
+    return float((tree or tree_of(targets)).query(points)[0].mean())
 
 
 def igd_plus(points: Points, reference: Points) -> float:
@@ -134,7 +141,7 @@ def spread(points: Points, ends: Floats) -> float:
         gaps = np.linalg.norm(np.diff(points, axis=0), axis=1)
         missed = np.linalg.norm(points[[-1, 0]] - ends, axis=1).sum()
     else:
-        tree = KDTree(points)
+        tree = tree_of(points)
         gaps = tree.query(points, k=2)[0][:, 1] if len(points) > 1 else np.empty(0)
         missed = tree.query(ends)[0].sum()
     uneven = np.abs(gaps - gaps.mean()).sum() if len(gaps) else 0.0

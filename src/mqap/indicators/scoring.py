@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from mqap.indicators import measures
 from mqap.indicators.measures import Points, Scale
@@ -109,7 +108,11 @@ class Scorer:
         best_known: Reference | None,
     ) -> None:
         scale = seen.scale.including(reference)
-        self.reference, self._tree, self._best_known = reference, KDTree(reference), best_known
+        self.reference, self._tree, self._best_known = (
+            reference,
+            measures.tree_of(reference),
+            best_known,
+        )
         self._sample = measures.even_sample(
             reference, max(_LEAST_SAMPLE, _MOST_PAIRS // max(seen.largest, 1))
         )

@@ -110,7 +110,7 @@ def differences(rows: Rows, sides: Sequence[tuple[str, str]], axes: Sequence[str
     legend = alt.Legend(title=title, format="+.0%", gradientLength=300, titleLimit=440)
     return _spec(
         alt.Chart(_data(("x", "x2", "y", "y2", "difference"), rows), width=480, height=400)
-        .mark_rect(strokeWidth=0.4)
+        .mark_rect(strokeWidth=0.7)
         .encode(
             _x("x", axes[0]),
             _y("y", axes[1]),
@@ -131,7 +131,7 @@ def fronts(rows: Rows, setups: list[str], axes: Sequence[str]) -> Spec:
     # Hollow shapes, so that a point that several setups found shows them all.
     shapes = alt.Scale(domain=_shown(names), range=[*_SHAPES[: len(setups)], "circle"])
     base = (
-        alt.Chart(width=560 if alone else 290, height=440 if alone else 260)
+        alt.Chart(width=560 if alone else 270, height=440 if alone else 250)
         .mark_point(opacity=0.85, size=34 if alone else 10, strokeWidth=1.1 if alone else 0.8)
         .encode(
             color=_colour(names, colours=[*COLOURS[: len(setups)], _GREY]),

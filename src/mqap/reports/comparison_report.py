@@ -87,7 +87,7 @@ def write(comparison: Comparison, folder: Path, formats: Sequence[str]) -> None:
     with debug_mode(False):
         plotted = len(basis.objectives) > 1
         drawn = [figures.fronts_figure(shown, basis, figures.MOST_POINTS, note)] if plotted else []
-    figures.save(drawn, "", formats or output.earlier_figure_formats(), output)
+    figures.save(drawn, "", output.figure_formats(formats), output)
     page = comparison_page(
         _TITLE,
         subtitle="One front each, so there is no test of significance.",

@@ -49,7 +49,7 @@ def write_report(folder: Path, overrides: Mapping[str, Any] | None = None) -> li
 
     said = answer(findings)
     _write_tables(findings, said, output)
-    formats = list(dict.fromkeys(settings.figures)) or output.earlier_figure_formats()
+    formats = output.figure_formats(settings.figures)
     with debug_mode(False):  # or Altair validates every part of every chart
         output.write(REPORT, experiment_page(findings, said))
         if formats:

@@ -80,7 +80,7 @@ def attainment_figures(
         yield Figure(
             "differences",
             "Differences in attainment",
-            f"Where the trials of {pair[0]} or of {pair[1]} get more often, in steps of 20 %."
+            f"The share of trials of {pair[0]} that reach a place, less that of {pair[1]}."
             f"{verdict}{note}",
             charts.differences(found * [*signs.repeat(2), 1], sides, axes),
         )

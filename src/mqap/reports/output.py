@@ -29,9 +29,10 @@ class Output:
         self._earlier = _listed(folder)
         self._written: list[str] = []
 
-    def earlier_figure_formats(self) -> list[str]:
+    def figure_formats(self, asked: Iterable[str]) -> list[str]:
+        """With those of the figures that are there, which would otherwise be out of date."""
         figures = (name for name in self._earlier if name.startswith("figures/"))
-        return sorted({name[-3:] for name in figures if (self.folder / name).exists()})
+        return sorted({*asked, *(name[-3:] for name in figures if (self.folder / name).exists())})
 
     @contextmanager
     def file(self, name: str) -> Iterator[BinaryIO]:
