@@ -81,7 +81,11 @@ class Archive:
     def rows_gained(self, since: int) -> Integers:
         """Of the members found here after the first `since` arrivals, oldest first."""
         rows = self.rows_since(since)
-        return np.compress(self.store.origins[rows] == _FOUND_HERE, rows)
+        return np.compress(self.found_here(rows), rows)
+
+    def found_here(self, rows: Integers) -> Flags:
+        found: Flags = self.store.origins[rows] == _FOUND_HERE
+        return found
 
     def clear(self) -> None:
         """Arrivals go on being counted."""

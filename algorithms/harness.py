@@ -12,14 +12,27 @@ from mqap.algorithms.protocol import (
     Budget,
     ChoosesEmigrants,
     Context,
+    SavesState,
     Step,
 )
 from mqap.algorithms.registry import is_built_in, name_of
 from mqap.algorithms.settings import Migration
 from mqap.algorithms.solutions import Solutions
+from mqap.algorithms.state import Restorable, State
 from mqap.instances.problem import Problem
 
 _MIGRATED = 1
+_MOST_SEEDS = 2000  # for an algorithm that may compare every pair
+_ALGORITHM = "algorithm:"
+
+
+class _Memory(Restorable):
+    """What a harness must keep, beside its algorithm, to go on exactly."""
+
+    def __init__(self, rng: np.random.Generator, archive: Archive | None) -> None:
+        self.rng, self.emigrated, self.caught_up = rng, 0, 0
+        if archive is not None:
+            self.archive = archive
 
 
 class Harness:
@@ -31,13 +44,13 @@ class Harness:
     def __init__(
         self, algorithm: type[Algorithm], problem: Problem, params: Any, context: Context
     ) -> None:
-        self._problem, self._rng = problem, context.rng().spawn(1)[0]
+        self._problem = problem
         self._guard = None if is_built_in(algorithm) else Guard(name_of(algorithm), problem)
         self.algorithm = algorithm(problem, params, context)
         self._own = self._own_archive()
         trusted = None if self._guard else self._own
         self.archive = Archive(problem, context.archive_limit) if trusted is None else trusted
-        self._emigrated = self._caught_up = 0
+        self._memory = _Memory(context.rng().spawn(1)[0], self.archive if trusted is None else None)
 
     def step(self, budget: Budget) -> Step:
         step = self.algorithm.step(budget)
@@ -49,12 +62,12 @@ class Harness:
     def catch_up(self) -> None:
         """Also needed when the run ends inside a generation."""
         if self._guard and (own := self._own_archive()) is not self._own:  # as on a restart
-            self._own, self._caught_up = own, 0
+            self._own, self._memory.caught_up = own, 0
         if self._own is None:
             self.archive.add(self._front())
         elif self._own is not self.archive:
-            self.archive.add(self._checked(self._own.gains(self._caught_up), "archive"))
-            self._caught_up = self._own.arrivals
+            self.archive.add(self._checked(self._own.gains(self._memory.caught_up), "archive"))
+            self._memory.caught_up = self._own.arrivals
 
     @property
     def thinned(self) -> bool:
@@ -75,9 +88,30 @@ class Harness:
     def emigrants(self, migration: Migration) -> Solutions:
         """Receivers leave it to the sender to report them, so they must be in its archive."""
         chosen = self._choose_emigrants(migration)
-        if self._own is not self.archive:
+        if self._own is not self.archive and migration.select != "newest":
             self.archive.add(chosen)
         return chosen
+
+    def seed(self, layouts: Solutions) -> None:
+        """Gives the algorithm a start, before its first step."""
+        if len(layouts):
+            stride = 1 if self._own is self.archive else 1 + len(layouts) // _MOST_SEEDS
+            with self.archive.crediting(_MIGRATED):
+                self.algorithm.receive(layouts[::stride].copy())
+                self.archive.add(layouts)
+
+    def state(self) -> State:
+        if not isinstance(self.algorithm, SavesState):
+            raise TypeError("the algorithm has no state()")
+        own = {_ALGORITHM + name: array for name, array in self.algorithm.state().items()}
+        return own | self._memory.state()
+
+    def restore(self, state: State) -> None:
+        if not isinstance(self.algorithm, SavesState):
+            raise TypeError("the algorithm has no restore()")
+        names = (name for name in state if name.startswith(_ALGORITHM))
+        self.algorithm.restore({name.removeprefix(_ALGORITHM): state[name] for name in names})
+        self._memory.restore(state)
 
     def _own_archive(self) -> Archive | None:
         own = getattr(self.algorithm, "archive", None)
@@ -90,16 +124,17 @@ class Harness:
         if select == "own" and isinstance(self.algorithm, ChoosesEmigrants):
             return self._checked(self.algorithm.emigrants(count), "emigrants()")[:count]
         if select == "newest":
-            newest, self._emigrated = self.archive.gains(self._emigrated), self.archive.arrivals
+            newest = self.archive.gains(self._memory.emigrated)
+            self._memory.emigrated = self.archive.arrivals
             return newest[-count:]
         front = self._front()
         if len(front) <= count:
             return front
         if select == "random":
-            return front[self._rng.choice(len(front), count, replace=False)]
+            return front[self._memory.rng.choice(len(front), count, replace=False)]
         if select == "spread":
-            return front[farthest_apart(front.costs, count, self._rng)]
-        return front[best_first(front.costs)[tournament(len(front), count, self._rng)]]
+            return front[farthest_apart(front.costs, count, self._memory.rng)]
+        return front[best_first(front.costs)[tournament(len(front), count, self._memory.rng)]]
 
     def _front(self) -> Solutions:
         return self._checked(self.algorithm.front(), "front()")

@@ -68,6 +68,11 @@ def is_built_in(algorithm: type) -> bool:
     return package == __package__ and module.replace("_", "-") in BUILT_IN
 
 
+def is_installed(reference: str) -> bool:
+    """Whether it names a built-in algorithm, or one that an installed package offers."""
+    return reference in BUILT_IN or reference in _installed().values()
+
+
 def name_of(algorithm: type) -> str:
     if is_built_in(algorithm):
         return algorithm.__module__.rpartition(".")[2].replace("_", "-")

@@ -38,6 +38,8 @@ class Restarting(Settings):
 class Migration(Settings):
     """What is left unset comes from the run's settings, and then from the algorithm's."""
 
+    mode: Literal["async", "sync"] | None = None
+    """With sync, the islands trade migrants in lockstep, so that a run can be repeated."""
     every: Count | None = None
     """Generations between two departures."""
     every_seconds: Seconds | None = None

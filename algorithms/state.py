@@ -15,6 +15,9 @@ from mqap.algorithms.solutions import Solutions
 
 State: TypeAlias = dict[str, NDArray[Any]]
 
+# Raise it when saved arrays keep their names and types, but no longer mean the same.
+STATE_VERSION = 1
+
 
 class Restorable:
     """Gives a class `state()` and `restore(state)`.
@@ -48,7 +51,10 @@ class Restorable:
         def load(path: str, value: Any) -> Any:
             saved = state[path]
             if isinstance(value, np.ndarray):
-                array = aligned(tuple(state[f"{path}:shape"].tolist()), saved.dtype)
+                shape = tuple(state[f"{path}:shape"].tolist())
+                if value.size and (saved.dtype, len(shape)) != (value.dtype, value.ndim):
+                    raise ValueError(f"{path.lstrip('.')} was another kind of array")
+                array = aligned(shape, saved.dtype)
                 array.reshape(-1)[: saved.size] = saved
                 return array
             if isinstance(value, np.random.Generator):

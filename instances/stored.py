@@ -1,6 +1,7 @@
 """An instance, whole, in one NumPy archive: what a run folder keeps of it."""
 
 import json
+import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -14,16 +15,25 @@ from mqap.instances.instance import Instance
 from mqap.instances.text import replacing
 
 _FORMAT = 1
+# A flipped bit can make a zip file claim to be encrypted, or an array's header say anything.
+_DAMAGE = (
+    *(ValueError, KeyError, TypeError, AttributeError, EOFError, RuntimeError, SyntaxError),
+    *(zipfile.BadZipFile, zlib.error, tokenize.TokenError),
+)
 _NAMES = ("name", "objectives", "facilities", "locations")
 _TABLES = ("flows", "distances", "linear", "allowed", "maximize")
 _OPTIONAL = ("current", "coordinates", "floors")
+
+
+class NewerFormatError(InputError):
+    """The file is whole, but this release cannot read it."""
 
 
 def write(instance: Instance, path: Path) -> None:
     names = json.dumps({key: getattr(instance, key) for key in _NAMES})
     tables = {key: getattr(instance, key) for key in _TABLES + _OPTIONAL}
     tables = {key: table for key, table in tables.items() if table is not None}
-    with replacing(path) as file:
+    with replacing(path, durable=True) as file:
         np.savez_compressed(file, format=_FORMAT, names=names, **tables)
 
 
@@ -37,7 +47,7 @@ def read(path: Path) -> Instance:
 
 def check_format(found: object, newest: int) -> None:
     if found not in range(1, newest + 1):
-        raise InputError(
+        raise NewerFormatError(
             f"it has format {found}, and this mqap reads up to {newest}. Upgrade mqap."
         )
 
@@ -48,8 +58,8 @@ def reading(path: Path, what: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise type(error)(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+    except _DAMAGE:
         raise InputError(f"{path}: this is not {what}, or it is damaged.") from None

@@ -1,87 +1,150 @@
 """The coordinator actor: the one source of a run's progress and of its result."""
 
-import numpy as np
-
+from mqap import __version__
 from mqap.algorithms.archive import SMALLEST_LIMIT, Archive
-from mqap.algorithms.quality import Frame, Quality
+from mqap.algorithms.quality import Quality
 from mqap.algorithms.warming_up import warm_up
 from mqap.instances.problem import Problem
-from mqap.islands.messages import Moment, Outcome, Overview, Report, Status
+from mqap.islands.barrier import Arrivals, Barrier, Post
+from mqap.islands.merged_front import MergedFront
+from mqap.islands.messages import (
+    NOBODY,
+    Charter,
+    Cursor,
+    Finds,
+    Moment,
+    News,
+    Report,
+    Score,
+    Standing,
+)
 
 _HISTORY_GROWTH = 1.2  # a moment is kept when the run has grown this much older
 
 
 class Coordinator:
-    """Serves one run after another. A report from an earlier run, or a repeated one, is dropped."""
+    """Serves one run after another. To a message of a run that it does not know, it answers None.
+
+    The driver starts a new *epoch* whenever something may have been lost. Islands learn of it
+    from the answers to their reports, and then report all that they hold.
+    """
+
+    def __init__(self) -> None:
+        self._run_id: str | None = None
+        self._barrier = Barrier(0)
+
+    async def version(self) -> str:
+        return __version__
 
     async def prepare(
-        self, run_id: str, problem: Problem, islands: int, archive_limit: int, frame: Frame
+        self, charter: Charter, problem: Problem, standing: Standing, epoch: int
     ) -> None:
         warm_up([], announce=lambda: None)
-        self._run_id = run_id
-        self._archive = Archive(problem, archive_limit)
-        self._sketch = Archive(problem, _sketch_points(problem.size))
-        self._quality = Quality(frame)
-        self._statuses = [Status() for _ in range(islands)]
-        self._numbers = [0] * islands
+        self._charter, self._problem, self._epoch = charter, problem, epoch
+        self._statuses = [island.status for island in standing.islands]
+        self._latest = [(status.restarts, 0) for status in self._statuses]
+        self._heard_at = [0] * len(self._statuses)
+        self._reports = 0
+        self._whole: dict[int, Report] = {}
         self._history: list[Moment] = []
+        self._last_moment, self._was_thinned = standing.seconds, standing.thinned
+        self._barrier.dissolve()
+        self._barrier = Barrier(len(self._statuses))
+        self._clear_front()
+        self._merge(standing.front)
+        self._run_id = charter.run_id
 
-    async def report(self, report: Report) -> None:
-        if report.run_id != self._run_id or report.number <= self._numbers[report.island]:
-            return
-        self._numbers[report.island], self._statuses[report.island] = report.number, report.status
-        for gains in report.gains:
-            with self._archive.crediting(report.island + 1):
-                news = gains[self._archive.add(gains)]
-            self._sketch.add(news)
-            self._quality.add(news.costs)
-        last = self._history[-1].seconds if self._history else 0.0
-        if report.gains and report.status.seconds > _HISTORY_GROWTH * last:
+    async def report(self, report: Report) -> int | None:
+        """Gives the epoch."""
+        if report.run_id != self._run_id:
+            return None
+        island, status = report.island, report.status
+        self._merge(Finds.by(island, report.gains))
+        self._merge(Finds.by(NOBODY, report.relayed))
+        if (status.restarts, report.number) > self._latest[island]:
+            self._reports += 1
+            self._latest[island] = status.restarts, report.number
+            self._statuses[island], self._heard_at[island] = status, self._reports
+            if report.whole and self._charter.repeatable:
+                self._whole[island] = report
+            if status.has_ended:
+                self._barrier.excuse(island)
+        if len(report.gains) and status.seconds > _HISTORY_GROWTH * self._last_moment:
             self._history.append(self._moment())
+            self._last_moment = self._history[-1].seconds
+        return self._epoch
 
-    async def lose(self, island: int, error: str) -> None:
-        """For an island that cannot report its own failure."""
-        status = self._statuses[island]
-        if status.state in ("searching", "idle"):
-            status.state, status.error = "failed", error
+    async def exchange(self, run_id: str, island: int, post: Post) -> Arrivals | None:
+        """For islands in lockstep. Returns when all have posted."""
+        return await self._barrier.meet(island, post) if run_id == self._run_id else None
 
-    async def overview(self) -> Overview:
-        origins = self._archive.store.origins[self._archive.rows()]
-        return Overview(
-            statuses=list(self._statuses),
-            contributions=np.bincount(origins, minlength=len(self._statuses) + 1)[1:].tolist(),
-            quality=self._quality.value(),
-            thinned=self._archive.thinned or any(status.thinned for status in self._statuses),
-            settled=self._is_settled(),
+    async def news(self, run_id: str, since: Cursor, epoch: int, absent: list[int]) -> News | None:
+        if run_id != self._run_id:
+            return None
+        self._epoch = epoch
+        for island in absent:
+            self._barrier.excuse(island)
+        return self._news(since)
+
+    async def close(self, run_id: str, since: Cursor) -> News | None:
+        """The last news, with the whole front."""
+        if run_id != self._run_id:
+            return None
+        self._barrier.dissolve()
+        if len(self._whole) == len(self._statuses):
+            self._merge_again_in_order()
+        self._history.append(self._moment())
+        return self._news(Cursor(0, since.reports, since.moments))
+
+    def _clear_front(self) -> None:
+        self._front = MergedFront(self._problem, self._charter.archive_limit)
+        self._sketch = Archive(self._problem, _sketch_points(self._problem.size))
+        self._quality = Quality(self._charter.frame)
+
+    def _merge(self, finds: Finds) -> None:
+        if len(finds.solutions):
+            entered = self._front.add(finds)
+            self._sketch.add(entered)
+            self._quality.add(entered.costs)
+
+    def _merge_again_in_order(self) -> None:
+        """Which of two equal layouts stays, and what is thinned out, must not depend on timing."""
+        earlier, was_thinned = self._front.since(0), self._is_thinned()
+        self._clear_front()
+        reports = [self._whole[island] for island in sorted(self._whole)]
+        for report in reports:
+            self._merge(Finds.by(report.island, report.gains))
+        for report in reports:
+            self._merge(Finds.by(NOBODY, report.relayed))
+        # The islands cover the earlier front, unless one was set back and has not caught up.
+        if not (was_thinned and all(status.limit_reached for status in self._statuses)):
+            self._merge(earlier)
+            self._was_thinned = was_thinned
+
+    def _is_thinned(self) -> bool:
+        islands_thinned = any(status.thinned for status in self._statuses)
+        return self._was_thinned or self._front.archive.thinned or islands_thinned
+
+    def _news(self, since: Cursor) -> News:
+        archive, statuses = self._front.archive, self._statuses
+        contributions = self._front.contributions(len(statuses))
+        changed = (island for island, at in enumerate(self._heard_at) if at > since.reports)
+        return News(
+            cursor=Cursor(archive.arrivals, self._reports, len(self._history)),
+            score=Score(len(archive), contributions, self._quality.value(), self._is_thinned()),
+            statuses={island: statuses[island] for island in changed},
+            finds=self._front.since(since.arrivals),
+            moments=self._history[since.moments :],
         )
-
-    async def outcome(self) -> Outcome:
-        last = self._moment()
-        history = [moment for moment in self._history if moment.seconds < last.seconds]
-        # In order of arrival, rows are alike, which makes their costs quick to recompute.
-        front = self._archive.members(self._archive.rows_since(0))
-        return Outcome(await self.overview(), front, [*history, last])
 
     def _moment(self) -> Moment:
         return Moment(
-            seconds=max(status.seconds for status in self._statuses),
+            seconds=max(self._last_moment, *(status.seconds for status in self._statuses)),
             cpu_seconds=sum(status.cpu_seconds for status in self._statuses),
             evaluations=sum(status.evaluations for status in self._statuses),
-            points=len(self._archive),
+            points=len(self._front.archive),
             quality=self._quality.value(),
             sketch=self._sketch.front(),
-        )
-
-    def _is_settled(self) -> bool:
-        """The reports are of different times, but a migrant between them shows in some count."""
-        statuses = self._statuses
-        if any(status.state == "searching" for status in statuses):
-            return False
-        return all(
-            receiver.received[source] + receiver.dropped[source] == sender.sent[target]
-            for source, sender in enumerate(statuses)
-            for target, receiver in enumerate(statuses)
-            if sender.state != "failed" and receiver.state == "idle"
         )
 
 

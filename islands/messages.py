@@ -1,12 +1,17 @@
-"""What islands tell the coordinator, and what it tells the caller."""
+"""What islands, the coordinator and the driver tell each other."""
 
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from mqap.algorithms.solutions import Solutions
+import numpy as np
 
-State: TypeAlias = Literal["searching", "idle", "done", "failed"]
+from mqap.algorithms.quality import Frame
+from mqap.algorithms.solutions import Solutions
+from mqap.instances.arrays import Integers
+
+State: TypeAlias = Literal["searching", "idle", "done", "restarting", "failed"]
+NOBODY = -1  # found the layouts that a run was given
 
 
 @dataclass
@@ -18,6 +23,7 @@ class Status:
     error: str | None = None  # a traceback, or one line
     proved: bool = False
     thinned: bool = False
+    restarts: int = 0
     generations: int = 0
     evaluations: int = 0
     seconds: float = 0.0
@@ -26,28 +32,67 @@ class Status:
     sent: Counter[int] = field(default_factory=Counter)
     received: Counter[int] = field(default_factory=Counter)
     accepted: Counter[int] = field(default_factory=Counter)
-    dropped: Counter[int] = field(default_factory=Counter)  # by a full mailbox
+
+    @property
+    def is_running(self) -> bool:
+        return self.state in ("searching", "idle")
+
+    @property
+    def has_ended(self) -> bool:
+        return self.state in ("done", "failed")
 
 
 @dataclass(frozen=True)
 class Report:
     run_id: str
     island: int
-    number: int
+    number: int  # counts up from each start of the island
     status: Status
-    gains: list[Solutions]
+    gains: Solutions
+    relayed: Solutions  # found elsewhere, in case their finders are lost
+    whole: bool = False  # the two are all that the ended island holds
 
 
 @dataclass(frozen=True)
-class Overview:
-    statuses: list[Status]
-    contributions: list[int]  # points on the merged front, by the island that found them
-    quality: float
-    thinned: bool
-    settled: bool  # no island searches, and no migrant is on its way to wake one
+class Saved:
+    """An island between two steps. Without a state, it goes on from the merged front."""
+
+    status: Status
+    state: bytes | None = None
+    cost: float = 0.0  # CPU seconds that saving took
+
+
+@dataclass(frozen=True, eq=False)
+class Finds:
+    solutions: Solutions
+    finders: Integers  # for each, the island that was the first to report it
+
+    @classmethod
+    def by(cls, finder: int, solutions: Solutions) -> "Finds":
+        return cls(solutions, np.full(len(solutions), finder, np.int64))
 
 
 @dataclass(frozen=True)
+class Standing:
+    """Where a run stands: all that it needs to go on."""
+
+    islands: list[Saved]
+    front: Finds
+    seconds: float = 0.0
+    thinned: bool = False
+
+
+@dataclass(frozen=True)
+class Charter:
+    """What the coordinator is told of the run."""
+
+    run_id: str
+    archive_limit: int
+    frame: Frame
+    repeatable: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Moment:
     seconds: float
     cpu_seconds: float
@@ -58,7 +103,45 @@ class Moment:
 
 
 @dataclass(frozen=True)
+class Cursor:
+    """How much of a coordinator's news the driver has."""
+
+    arrivals: int = 0
+    reports: int = 0
+    moments: int = 0
+
+
+@dataclass(frozen=True)
+class Score:
+    """The merged front in figures."""
+
+    points: int
+    contributions: list[int]  # by the island that found them
+    quality: float
+    thinned: bool
+
+
+@dataclass(frozen=True)
+class News:
+    """What has changed at the coordinator since a cursor."""
+
+    cursor: Cursor
+    score: Score
+    statuses: dict[int, Status]
+    finds: Finds
+    moments: list[Moment]
+
+
+@dataclass(frozen=True)
+class Overview:
+    seconds: float
+    statuses: list[Status]
+    score: Score
+
+
+@dataclass(frozen=True)
 class Outcome:
     overview: Overview
-    front: Solutions
+    standing: Standing
     history: list[Moment]
+    failure: str | None = None  # why the run could not go on

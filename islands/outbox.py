@@ -2,6 +2,7 @@
 
 from collections import Counter, deque
 from concurrent.futures import Future
+from itertools import islice
 from typing import Any
 
 from mqap.algorithms.solutions import Solutions
@@ -13,13 +14,15 @@ _BACKLOG = 200
 class Outbox:
     """Messages are dear, so an edge has one in flight at most. What waits behind it is merged."""
 
-    def __init__(self, run_id: str, sender: int, neighbours: dict[int, Handle]) -> None:
+    def __init__(
+        self, run_id: str, sender: int, neighbours: dict[int, Handle], sent: Counter[int]
+    ) -> None:
         self._run_id, self._sender, self._neighbours = run_id, sender, neighbours
         # Each island starts its round elsewhere, so that they do not all call on the same one.
         self._turns = deque(sorted(neighbours, key=lambda target: (target < sender, target)))
         self._in_flight: dict[int, Future[Any]] = {}
         self._backlog: dict[int, Solutions] = {}
-        self.sent: Counter[int] = Counter()
+        self._sent = sent
 
     @property
     def has_neighbours(self) -> bool:
@@ -29,6 +32,10 @@ class Outbox:
     def is_empty(self) -> bool:
         return not self._backlog
 
+    @property
+    def is_delivered(self) -> bool:
+        return self.is_empty and all(call.done() for call in self._in_flight.values())
+
     def post(self, migrants: Solutions, fanout: int | None) -> None:
         for _ in range(min(fanout or len(self._turns), len(self._turns)) if len(migrants) else 0):
             target = self._turns[0]
@@ -36,11 +43,20 @@ class Outbox:
             waiting = self._backlog[target] + migrants if target in self._backlog else migrants
             self._backlog[target] = waiting[-max(_BACKLOG, len(migrants)) :]
 
-    def flush(self) -> None:
-        for target in list(self._backlog):
-            if target not in self._in_flight or self._in_flight[target].done():
-                migrants = self._backlog.pop(target)
-                self._in_flight[target] = self._neighbours[target].call(
-                    "deliver", self._run_id, self._sender, migrants
-                )
-                self.sent[target] += len(migrants)
+    def flush(self, most: int) -> int:
+        """Sends up to so many messages, the longest waiting first. Gives how many."""
+        flying = self._in_flight
+        free = (target for target in self._backlog if target not in flying or flying[target].done())
+        targets = list(islice(free, most))
+        for target in targets:
+            message = self._run_id, self._sender, self._take(target)
+            flying[target] = self._neighbours[target].call("deliver", *message)
+        return len(targets)
+
+    def unload(self) -> dict[int, Solutions]:
+        """All that waits, for the caller to deliver."""
+        return {target: self._take(target) for target in list(self._backlog)}
+
+    def _take(self, target: int) -> Solutions:
+        self._sent[target] += len(self._backlog[target])
+        return self._backlog.pop(target)

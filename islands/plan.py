@@ -1,6 +1,7 @@
 """A run, resolved: every default is filled in and every name is looked up."""
 
 import uuid
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +26,13 @@ class Stop(Settings):
     def clocked(self) -> bool:
         return bool(self.time or self.cpu_time)
 
+    def shared(self, index: int, islands: int) -> "Stop":
+        """One island's limits."""
+        if not self.evaluations:
+            return self
+        share = max(1, (self.evaluations + islands - 1 - index) // islands)
+        return self.model_copy(update={"evaluations": share})
+
     def shares_used(self, **used: float) -> dict[str, float]:
         """Of each limit that is set, in the order of the arguments."""
         return {name: used[name] / getattr(self, name) for name in used if getattr(self, name)}
@@ -36,6 +44,7 @@ class IslandPlan:
     algorithm: type[Algorithm]
     params: Any
     migration: Migration
+    resources: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,8 @@ class Assignment:
     island: IslandPlan
     context: Context
     stop: Stop  # with the island's own share of the evaluations
+    repeatable: bool = False
+    saves: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,20 +66,30 @@ class RunPlan:
     stop: Stop
     seed: int
     archive_limit: int
+    step_timeout: float
+    saves: bool = False  # whether the islands' states are wanted at the end
+    own_stops: list[Stop] | None = None  # of a run that was given more, from where each island was
     run_id: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    @property
+    def is_repeatable(self) -> bool:
+        """Whether the seed decides the front, as long as nothing fails."""
+        in_lockstep = self.islands[0].migration.mode == "sync"
+        return not self.stop.clocked and (in_lockstep or not self.edges)
 
     def kin_of(self, index: int) -> list[int]:
         """The islands that have this one's algorithm."""
         algorithm = self.islands[index].algorithm
         return [at for at, island in enumerate(self.islands) if island.algorithm is algorithm]
 
+    def stop_of(self, index: int) -> Stop:
+        stops = self.own_stops
+        return stops[index] if stops else self.stop.shared(index, len(self.islands))
+
     def assignment(self, index: int) -> Assignment:
-        count, stop = len(self.islands), self.stop
-        if stop.evaluations:
-            share = max(1, (stop.evaluations + count - 1 - index) // count)
-            stop = stop.model_copy(update={"evaluations": share})
-        kin = self.kin_of(index)
+        count, stop, kin = len(self.islands), self.stop_of(index), self.kin_of(index)
         context = Context(
             self.seed, index, count, stop.clocked, self.archive_limit, kin.index(index), len(kin)
         )
-        return Assignment(self.run_id, self.islands[index], context, stop)
+        island = self.islands[index]
+        return Assignment(self.run_id, island, context, stop, self.is_repeatable, self.saves)

@@ -5,7 +5,6 @@ from concurrent.futures import Future
 from typing import Any
 
 from mqap.algorithms.archive import Archive
-from mqap.algorithms.solutions import Solutions
 from mqap.instances.arrays import Integers
 from mqap.islands.handles import Handle
 from mqap.islands.messages import Report, Status
@@ -23,80 +22,91 @@ def pace(seconds: float, longest: float = 0.5) -> float:
     return min(max(seconds / 3, longest / 10), longest)
 
 
+def longest_gap(islands: int) -> float:
+    """Between two reports of a healthy island."""
+    return min(max(0.5, islands / _MESSAGES_A_SECOND), _LONGEST_WAIT)
+
+
 class Reporter:
-    """One report is in flight at most. Its result is the acknowledgement."""
+    """One report is in flight at most. Its answer is the acknowledgement."""
 
     def __init__(self, assignment: Assignment, archive: Archive, coordinator: Handle) -> None:
         self._assignment, self._archive, self._coordinator = assignment, archive, coordinator
-        self._longest = min(max(0.5, assignment.context.count / _MESSAGES_A_SECOND), _LONGEST_WAIT)
         self._in_flight: Future[Any] | None = None
-        self._number = self._collected_generation = self._collected_arrivals = 0
-        self._whole_up_to = 0  # the arrivals whose gains have all been collected
+        self._number = self._epoch = 0
+        self._sampled_up_to = self._whole_up_to = 0  # arrivals
+        self._relays = False
         self._next_report = self._whole_at = self._sampled_at = 0.0
-        self._reported: Status | None = None
-        self._gains: list[Solutions] = []
+        self._reported_state = "searching"
 
     def update(self, status: Status) -> None:
-        clocked = self._assignment.context.clocked
-        if not clocked and self._enough_work_since_collecting(status):
-            self._collect(status)
         if self._in_flight and not self._in_flight.done():
             return
-        if status.state == "idle":
-            if not self._reported or _idle_facts(self._reported) != _idle_facts(status):
-                self._collect(status)
-                self._send(status)
-        elif status.seconds >= self._next_report:
-            if clocked:
-                self._collect_sample(status)
-            self._send(status)
+        self._read_answer()
+        falls_idle = status.state == "idle" != self._reported_state
+        if falls_idle or status.seconds >= self._next_report:
+            self._send(self._report(status, self._rows_due(status)))
+            gap = pace(status.seconds, longest_gap(self._assignment.context.count))
+            self._next_report, self._reported_state = status.seconds + gap, status.state
 
-    def finish(self, status: Status) -> None:
-        if self._in_flight:
-            self._in_flight.result()
-        self._collect(status)
-        self._send(status).result()
+    def finish(self, status: Status) -> int | None:
+        """Gives the epoch in which all is acknowledged, or None if the coordinator is away."""
+        self._read_answer()
+        if self._assignment.repeatable:
+            self._send(self.whole(status))
+        else:
+            self._send(self._report(status, self._all_rows_owed(status)))
+        epoch = self._epoch
+        answer = self._read_answer()
+        if answer not in (epoch, None):
+            self._send(self.whole(status))
+            return answer if self._read_answer() == answer else None
+        return answer
 
-    def _enough_work_since_collecting(self, status: Status) -> bool:
-        """A thinning coordinator's front depends on where the gains are cut, so no clock may."""
-        generations = status.generations - self._collected_generation
-        arrivals = self._archive.arrivals - self._collected_arrivals
-        usual = max(1, min(self._collected_generation // 4, 30), min(arrivals // 200, 500))
-        return bool(arrivals) and generations >= usual
+    def whole(self, status: Status) -> Report:
+        return self._report(status, self._archive.rows_since(0), whole=True)
 
-    def _collect(self, status: Status) -> None:
-        self._hold(self._archive.rows_gained(self._whole_up_to), status)
-        self._whole_up_to, self._whole_at = self._archive.arrivals, status.cpu_seconds
+    def _read_answer(self) -> int | None:
+        if not self._in_flight:
+            return self._epoch
+        call, self._in_flight = self._in_flight, None
+        answer: int | None = None if call.exception() else call.result()
+        if answer != self._epoch:  # a report, a coordinator or a migrant's finder was lost
+            self._whole_up_to, self._relays = 0, True
+            self._epoch = self._epoch if answer is None else answer
+        return answer
 
-    def _collect_sample(self, status: Status) -> None:
-        """Most gains of a huge front are soon overtaken, so the rest wait for a while."""
-        rows = self._archive.rows_gained(self._collected_arrivals)
+    def _rows_due(self, status: Status) -> Integers:
+        """Most gains of a huge front are soon overtaken, so all but a sample wait for a while."""
+        archive = self._archive
+        small = len(archive) <= _SMALL_FRONT / self._assignment.context.count**0.5
+        overdue = status.cpu_seconds > self._whole_at + _CPU_SECONDS_BETWEEN_WHOLE_GAINS
         allowed = 1 + int(_POINTS_A_CPU_SECOND * (status.cpu_seconds - self._sampled_at))
         self._sampled_at = status.cpu_seconds
-        nothing_waits = self._whole_up_to == self._collected_arrivals and len(rows) <= allowed
-        overdue = status.cpu_seconds > self._whole_at + _CPU_SECONDS_BETWEEN_WHOLE_GAINS
-        small = len(self._archive) <= _SMALL_FRONT / self._assignment.context.count**0.5
-        if nothing_waits or overdue or small:
-            self._collect(status)
-        else:
-            rows = rows[:: max(1, -(-len(rows) // allowed))]
-            self._hold(rows, status)
+        few = archive.arrivals - self._whole_up_to <= allowed
+        if small or overdue or few or status.state == "idle":
+            return self._all_rows_owed(status)
+        rows, self._sampled_up_to = archive.rows_gained(self._sampled_up_to), archive.arrivals
+        return rows[:: max(1, -(-len(rows) // allowed))]
 
-    def _hold(self, rows: Integers, status: Status) -> None:
-        self._gains += [self._archive.members(rows)] if len(rows) else []
-        self._collected_generation = status.generations
-        self._collected_arrivals = self._archive.arrivals
+    def _all_rows_owed(self, status: Status) -> Integers:
+        archive, since = self._archive, self._whole_up_to
+        self._sampled_up_to = self._whole_up_to = archive.arrivals
+        self._whole_at = status.cpu_seconds
+        return archive.rows_since(since) if self._relays else archive.rows_gained(since)
 
-    def _send(self, status: Status) -> Future[Any]:
+    def _report(self, status: Status, rows: Integers, whole: bool = False) -> Report:
         self._number += 1
-        self._reported = copy.deepcopy(status)
-        run_id, index = self._assignment.run_id, self._assignment.context.index
-        report = Report(run_id, index, self._number, self._reported, self._gains)
-        self._gains = []
-        self._next_report = status.seconds + pace(status.seconds, self._longest)
+        archive, own = self._archive, self._archive.found_here(rows)
+        return Report(
+            run_id=self._assignment.run_id,
+            island=self._assignment.context.index,
+            number=self._number,
+            status=copy.deepcopy(status),
+            gains=archive.members(rows[own]),
+            relayed=archive.members(rows[~own]),
+            whole=whole and status.state == "done",
+        )
+
+    def _send(self, report: Report) -> None:
         self._in_flight = self._coordinator.call("report", report)
-        return self._in_flight
-
-
-def _idle_facts(status: Status) -> object:
-    return status.state, status.evaluations, status.sent, status.received, status.dropped

@@ -1,111 +1,115 @@
 """An island's loop: take migrants in, step, send migrants away, report. It runs on a thread."""
 
+import copy
 import math
 import threading
 import time
 import traceback
+from concurrent.futures import Future
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 
 from mqap.algorithms.harness import Harness
-from mqap.algorithms.protocol import UNLIMITED, Budget, Step
+from mqap.algorithms.protocol import UNLIMITED, Budget
 from mqap.algorithms.registry import is_built_in
 from mqap.instances.errors import RunError, located
-from mqap.instances.problem import Problem
+from mqap.islands.exchange import Exchange, Lockstep, Pushing
 from mqap.islands.handles import Handle
 from mqap.islands.mailbox import Mailbox
-from mqap.islands.messages import Status
-from mqap.islands.outbox import Outbox
+from mqap.islands.messages import Report, Saved, Status
 from mqap.islands.plan import Assignment
 from mqap.islands.reporter import Reporter
+from mqap.islands.reviving import packed
 
 # A step pauses after this much, so that a long generation cannot delay a stop or a report.
 _STEP_SECONDS = 0.25
 _STEP_EVALUATIONS = 10_000_000  # where no clock may decide
-_IDLE_SECONDS = 0.02
 
 
 class Search:
     def __init__(
         self,
         assignment: Assignment,
-        problem: Problem,
+        harness: Harness,
+        status: Status,
         neighbours: dict[int, Handle],
         coordinator: Handle,
     ) -> None:
-        island, context = assignment.island, assignment.context
-        self.run_id, self.status = assignment.run_id, Status()
+        self.run_id, self.status = assignment.run_id, copy.deepcopy(status)
         self.mailbox, self.halt = Mailbox(), threading.Event()
-        self._stop, self._migration = assignment.stop, island.migration
-        self._harness = Harness(island.algorithm, problem, island.params, context)
-        self._is_users = not is_built_in(island.algorithm)
-        self._outbox = Outbox(self.run_id, context.index, neighbours)
-        self._reporter = Reporter(assignment, self._harness.archive, coordinator)
-        self.status.sent = self._outbox.sent
-        self._last_step, self._share_used = Step(0), 0.0
-        self._departed_generation, self._departed_seconds = 0, 0.0
+        self._assignment, self._stop, self._harness = assignment, assignment.stop, harness
+        self._reporter = Reporter(assignment, harness.archive, coordinator)
+        self._exchange: Exchange = (
+            Lockstep(assignment, harness, self.status, neighbours, coordinator)
+            if assignment.island.migration.mode == "sync"
+            else Pushing(assignment, harness, self.status, neighbours, self.mailbox)
+        )
+        self._asked_to_save: SimpleQueue[Future[Saved | None]] = SimpleQueue()
+        self._share_used = 0.0
 
-    def run(self) -> None:
+    def run(self, seconds: float) -> Saved:
         status = self.status
-        self._started, self._cpu_started = time.monotonic(), time.thread_time()
+        self._started = time.monotonic() - seconds
+        self._cpu_started = time.thread_time() - status.cpu_seconds
         try:
-            while True:  # one step at least, so that even the shortest run has a front
-                self._turn()
-                self._update_status()
-                if status.limit_reached or self.halt.is_set():
-                    break
-                self._reporter.update(status)
-            self._harness.catch_up()
-            if not len(self._harness.archive) and self._is_users:
-                raise RunError("its algorithm gave no allowed layout.")
+            self._search()
             status.state = "done"
         except RunError as error:
             status.state, status.error = "failed", str(error)
         except (Exception, SystemExit) as error:
             status.state, status.error = "failed", traceback.format_exc() + located(error)
         self._update_status()
-        self._reporter.finish(status)
+        keeps_state = self._assignment.saves and status.state == "done"
+        saved = self._saved() if keeps_state else Saved(status)
+        self._answer_savers(None)
+        return saved
 
-    def _turn(self) -> None:
-        idle = self._last_step.idle
-        if idle:
-            self.mailbox.wait(_IDLE_SECONDS)
-        if (idle or self._last_step.generations) and len(self.mailbox):
-            idle &= not self._take_migrants_in()
-        if not idle:
-            self._step()
-        self._outbox.flush()
-        self.status.state = (
-            "idle" if self._last_step.idle and self._outbox.is_empty else "searching"
-        )
+    def report_last(self) -> int | None:
+        return self._reporter.finish(self.status)
 
-    def _take_migrants_in(self) -> bool:
-        status = self.status
-        messages, dropped = self.mailbox.take()
-        status.dropped += dropped
-        for sender, migrants in messages:
-            status.received[sender] += len(migrants)
-            status.accepted[sender] += self._harness.receive(migrants, self._migration)
-        return self._migration.accept != "none"
+    def ask_to_save(self) -> Future[Saved | None]:
+        saved: Future[Saved | None] = Future()
+        self._asked_to_save.put(saved)
+        if self.status.has_ended:
+            self._answer_savers(None)
+        return saved
+
+    def whole_report(self) -> Report:
+        return self._reporter.whole(self.status)
+
+    def _search(self) -> None:
+        status, exchange = self.status, self._exchange
+        self._update_status()
+        while not self._is_over():
+            if exchange.admit():
+                self._step()
+            exchange.flush()
+            self._update_status()
+            if not self._asked_to_save.empty():
+                self._answer_savers(self._saved())
+            if not self._is_over():
+                self._reporter.update(status)
+        if self._stop.clocked:
+            self._harness.catch_up()
+        if not (len(self._harness.archive) or is_built_in(self._assignment.island.algorithm)):
+            raise RunError("its algorithm gave no allowed layout.")
+
+    def _is_over(self) -> bool:
+        """Not before the first step, so that even the shortest run has a front."""
+        ends = self.status.limit_reached or self.halt.is_set() or self._exchange.settled
+        return bool(ends and (self.status.evaluations or self._exchange.has_stepped))
 
     def _step(self) -> None:
-        status, was_idle, before = self.status, self._last_step.idle, time.thread_time()
-        step = self._last_step = self._harness.step(self._budget())
+        status, before = self.status, time.thread_time()
+        step = self._harness.step(self._budget())
+        if not (self._stop.clocked or step.generations or step.idle):
+            self._harness.catch_up()  # at every pause, so that a stop at one changes nothing
         status.search_seconds += time.thread_time() - before
         status.generations += step.generations
         status.evaluations += step.evaluations
         status.proved = step.proved
-        # One that a migrant did not wake stays silent, or two would answer each other for ever.
-        falls_idle = step.idle and (not was_idle or step.evaluations)
-        if self._outbox.has_neighbours and (falls_idle or (not step.idle and self._is_due())):
-            self._outbox.post(self._harness.emigrants(self._migration), self._migration.fanout)
-            self._departed_generation, self._departed_seconds = status.generations, status.seconds
-
-    def _is_due(self) -> bool:
-        status, migration = self.status, self._migration
-        if self._share_used < (migration.after or 0):
-            return False
-        if migration.every_seconds:
-            return status.seconds - self._departed_seconds >= migration.every_seconds
-        return status.generations - self._departed_generation >= (migration.every or 1)
+        self._update_status()
+        self._exchange.after(step, self._share_used)
 
     def _budget(self) -> Budget:
         status, stop = self.status, self._stop
@@ -132,3 +136,14 @@ class Search:
         )
         self._share_used = max(shares.values())
         status.limit_reached = next((name for name, share in shares.items() if share >= 1), None)
+
+    def _saved(self) -> Saved:
+        before = time.thread_time()
+        state = packed(self._harness)
+        return Saved(copy.deepcopy(self.status), state, cost=time.thread_time() - before)
+
+    def _answer_savers(self, saved: Saved | None) -> None:
+        with suppress(Empty):
+            while asker := self._asked_to_save.get_nowait():
+                if asker.set_running_or_notify_cancel():
+                    asker.set_result(saved)

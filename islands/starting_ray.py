@@ -49,7 +49,7 @@ def local_ray(**options: Any) -> Iterator[Path]:
     """Gives the temporary HOME that its workers start with: see `loopback_settings`."""
     home = Path(tempfile.mkdtemp(prefix="mqap-ray-"))
     with ExitStack() as once_shut_down, ExitStack() as connection:
-        with loopback_settings(home), _without_unused_services():
+        with loopback_settings(home), without_unused_services():
             connection.enter_context(_owned_connection())
             _initialise(address="local", include_dashboard=False, **options)
         # Not sooner: a head whose start was interrupted may linger, and still needs its HOME.
@@ -96,7 +96,7 @@ def loopback_settings(home: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _without_unused_services() -> Iterator[None]:
+def without_unused_services() -> Iterator[None]:
     """Each takes a second to start, and `ray.init` has no switch for them."""
     from ray._private.node import Node
 

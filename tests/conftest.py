@@ -27,7 +27,7 @@ def ray_home():
 @pytest.fixture(scope="session")
 def pool(ray_home):
     """Real actors, which the tests share as the runs of an experiment would."""
-    from mqap.islands.pool import RayPool
+    from mqap.islands.ray_pool import RayPool
 
     pool = RayPool(own_ray=True)
     yield pool

@@ -9,6 +9,8 @@ import numpy as np
 
 Edge: TypeAlias = tuple[int, int]
 
+MOST_NEIGHBOURS = 64  # on a complete graph. Each is a connection that Ray must keep open
+
 
 def named_graph(name: str, count: int, seed: int) -> list[Edge]:
     return tidy(GRAPHS[name](count, seed))
@@ -26,7 +28,13 @@ def _both_ways(edges: Iterable[Edge]) -> Iterator[Edge]:
 
 
 def _complete(count: int, seed: int) -> Iterable[Edge]:
-    return permutations(range(count), 2)
+    """In a large run, each island has an even sample of the others, within three hops of all."""
+    if count <= MOST_NEIGHBOURS + 1:
+        return permutations(range(count), 2)
+    near = MOST_NEIGHBOURS // 2
+    far = np.linspace(near, count, near + 1, endpoint=False)[1:].round().astype(int).tolist()
+    steps = [*range(1, near + 1), *far]
+    return ((island, (island + step) % count) for island in range(count) for step in steps)
 
 
 def _ring(count: int, seed: int) -> Iterable[Edge]:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from mqap.instances.loading import load
     from mqap.result import Progress, Result
     from mqap.run_folder import load_result
-    from mqap.solver import solve
+    from mqap.solver import resume, solve
 
 __version__ = "0.1.0"
 
@@ -31,6 +31,7 @@ __all__ = [
     "load_result",
     "load_trials",
     "pick",
+    "resume",
     "run_experiment",
     "solve",
 ]
@@ -51,6 +52,7 @@ _MODULES = {
     "load_trials": "experimenter",
     "pick": "choosing",
     "run_experiment": "experimenter",
+    "resume": "solver",
     "solve": "solver",
 }
 

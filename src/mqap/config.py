@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, TypeAdapter
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, TypeAdapter
 
 from mqap.algorithms.archive import DEFAULT_LIMIT, SMALLEST_LIMIT
-from mqap.algorithms.settings import Count, Migration, Settings, Whole
+from mqap.algorithms.settings import Count, Migration, Seconds, Settings, Whole
 from mqap.instances import yaml_file
 from mqap.instances.errors import InputError
 from mqap.instances.validation import validated
@@ -19,6 +19,19 @@ from mqap.islands.plan import Stop
 MAX_ISLANDS = 2000
 IslandCount = Annotated[Count, Field(le=MAX_ISLANDS)]
 _OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
+
+
+def _as_ray_takes_them(resources: dict[str, float]) -> dict[str, float]:
+    for name, amount in resources.items():
+        if name in ("object_store_memory", "bundle"):
+            raise ValueError(f"Ray keeps {name} for itself. Remove it")
+        if (amount > 1 and not amount.is_integer()) or 0 < amount < 0.001:
+            raise ValueError(f"{name} should be a whole number, or a fraction from 0.001 to 1")
+    return resources
+
+
+_Amount = Annotated[float, Field(ge=0, le=10**14, allow_inf_nan=False)]
+Resources = Annotated[dict[str, _Amount], AfterValidator(_as_ray_takes_them), _OrEmpty]
 
 
 class Group(Settings):
@@ -31,6 +44,8 @@ class Group(Settings):
     count: IslandCount = 1
     params: Annotated[dict[str, Any], _OrEmpty] = {}  # noqa: RUF012
     migration: Annotated[Migration, _OrEmpty] = Migration()
+    resources: Resources = {}  # noqa: RUF012
+    """What each island reserves in Ray, such as CPU, GPU or memory. It lies over the run's."""
 
 
 class Graph(Settings):
@@ -68,6 +83,12 @@ class Config(Settings):
     stop: Annotated[Stop, _OrEmpty] = Stop()
     seed: Whole | None = None
     archive_limit: Annotated[Count, Field(ge=SMALLEST_LIMIT, le=10**7)] = DEFAULT_LIMIT
+    resources: Resources = {}  # noqa: RUF012
+    """What each island reserves in Ray. Unset: a CPU, or a part of one on a small cluster."""
+    checkpoint_seconds: Seconds | None = None
+    """Between two checkpoints. Unset: 10, or more where that would cost 2 % of the run."""
+    step_timeout: Seconds = 600
+    """An island whose step takes longer than this has hung, and is restarted."""
 
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | None

@@ -2,8 +2,8 @@
 
 import logging
 import time
-from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -11,80 +11,40 @@ from mqap import run_folder, summaries
 from mqap.algorithms.protocol import ChecksProblem
 from mqap.algorithms.quality import Frame
 from mqap.algorithms.warming_up import warm_up
-from mqap.config import Config
+from mqap.beginnings import Beginning
+from mqap.config import MAX_ISLANDS, Config
 from mqap.instances import catalogue
 from mqap.instances.errors import InputError, RunError, located
 from mqap.instances.instance import Instance
 from mqap.instances.reduction import Reduction
 from mqap.instances.yaml_file import Document
 from mqap.interrupts import StopRequest, stop_requests
-from mqap.islands.archipelago import Archipelago
-from mqap.islands.messages import Outcome, Overview
+from mqap.islands.archipelago import run_archipelago
 from mqap.islands.pool import Pool, check_room, pool_for
-from mqap.planning import plan_run, resolved
-from mqap.result import Progress, Result
-
-Callback = Callable[[Progress], object]
+from mqap.planning import follows_cores, plan_run, resolved
+from mqap.recorder import Recorder
+from mqap.result import Result
+from mqap.watcher import Callback, Watcher
 
 log = logging.getLogger("mqap")
 
 
 class Job:
-    def __init__(self, instance: Instance, config: Config, document: Document) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        config: Config,
+        document: Document,
+        beginning: Beginning | None = None,
+    ) -> None:
         self._began = time.monotonic()
-        self.instance, self.plan = instance, plan_run(config, document)
-        self.config = resolved(self.plan, config)
-        self._reference = catalogue.reference_for(instance)
+        self.instance, self._beginning = instance, beginning or Beginning()
+        self._given, self._document = config, document
+        self._plan_for(config)
 
     @cached_property
     def _reduction(self) -> Reduction:
         return Reduction(self.instance)
-
-    def run(
-        self,
-        address: str | None,
-        debug: bool,
-        folder: Path | None,
-        force: bool,
-        callback: Callback | None,
-    ) -> Result:
-        """Starts Ray if it is needed. Whatever is wrong with the input is refused before that."""
-        self.check(address)
-        with run_folder.reserved(folder, force) if folder else nullcontext():
-            log.info("Solving %s; seed %d.", self.instance, self.plan.seed)
-            warm_up((island.algorithm for island in self.plan.islands), announce_compiling)
-            with stop_requests() as request, pool_for(self.plan, address, debug) as pool:
-                return self.run_on(pool, request, folder, callback)
-
-    def run_on(
-        self, pool: Pool, request: StopRequest, folder: Path | None, callback: Callback | None
-    ) -> Result:
-        reduction, reference = self._reduction, self._reference
-        frame = Frame.of_reference(reference) if reference else Frame.of_problem(reduction.problem)
-        archipelago = Archipelago(pool, self.plan, reduction.problem, frame)
-        started = time.monotonic()
-
-        callback_errors: list[Exception] = []
-
-        def watch(overview: Overview) -> None:
-            """A callback's error must not cost the front, so it is raised after that is stored."""
-            try:
-                if callback and callback(self._progress(overview, time.monotonic() - started)):
-                    request.reason = request.reason or "callback"
-            except Exception as error:
-                callback_errors.append(error)
-                request.reason = request.reason or "callback"
-
-        outcome = archipelago.run(watch, should_stop=lambda: request.reason is not None)
-        result = self._result(outcome, request.reason, started - self._began, folder)
-        if folder:
-            run_folder.write(result, folder)
-        if callback_errors:
-            raise callback_errors[0]
-        if callback:
-            callback(self._progress(outcome.overview, result.seconds))
-        _report_failures(result)
-        return result
 
     def check(self, address: str | None) -> None:
         """Lets the machine and the algorithms refuse the problem. Starts nothing."""
@@ -100,58 +60,65 @@ class Job:
                 except Exception as error:
                     raise InputError(f"{island.name}.check_problem: {located(error)}") from error
 
-    def _progress(self, overview: Overview, seconds: float) -> Progress:
-        return Progress(
-            seconds=seconds,
-            done=summaries.share_done(self.plan, overview.statuses, seconds),
-            points=sum(overview.contributions),
-            quality=overview.quality,
-            against_best_known=self._reference is not None,
-            islands=summaries.island_summaries(self.plan, overview),
-        )
-
-    def _result(
+    def run(
         self,
-        outcome: Outcome,
-        requested: str | None,
-        startup_seconds: float,
+        address: str | None,
+        debug: bool,
         folder: Path | None,
+        force: bool,
+        callback: Callback | None,
     ) -> Result:
-        overview, reduction = outcome.overview, self._reduction
-        ended = summaries.why_islands_ended(overview.statuses)
-        return Result(
-            instance=self.instance,
-            front=reduction.front(outcome.front.layouts, outcome.front.costs),
-            seed=self.plan.seed,
-            config=self.config,
-            stopped_by=requested if requested and ended != "failure" else ended,
-            seconds=outcome.history[-1].seconds,
-            startup_seconds=startup_seconds,
-            quality=overview.quality,
-            against_best_known=self._reference is not None,
-            thinned=overview.thinned,
-            proved=reduction.is_exact and summaries.is_proved(self.plan, overview),
-            islands=summaries.island_summaries(self.plan, overview),
-            edges=summaries.edge_summaries(self.plan, overview.statuses),
-            history=tuple(summaries.snapshot(moment, reduction) for moment in outcome.history),
-            folder=folder,
+        """Starts Ray if it is needed. Whatever is wrong with the input is refused before that."""
+        self.check(address)
+        with run_folder.reserved(folder, force) if folder else nullcontext():
+            return self.run_reserved(address, debug, folder, callback)
+
+    def run_reserved(
+        self, address: str | None, debug: bool, folder: Path | None, callback: Callback | None
+    ) -> Result:
+        verb = "Resuming" if self._beginning.standing else "Solving"
+        log.info("%s %s; seed %d.", verb, self.instance, self.plan.seed)
+        warm_up((island.algorithm for island in self.plan.islands), announce_compiling)
+        with stop_requests() as request, pool_for(self.plan, address, debug) as pool:
+            if follows_cores(self._given) and (cores := pool.cluster_cores()):
+                chosen = {"islands": min(cores, MAX_ISLANDS), "seed": self.plan.seed}
+                self._plan_for(self._given.model_copy(update=chosen))
+            return self.run_on(pool, request, folder, callback)
+
+    def run_on(
+        self, pool: Pool, request: StopRequest, folder: Path | None, callback: Callback | None
+    ) -> Result:
+        reduction, reference = self._reduction, catalogue.reference_for(self.instance)
+        frame = Frame.of_reference(reference) if reference else Frame.of_problem(reduction.problem)
+        plan = replace(self.plan, saves=folder is not None)
+        standing = self._beginning.standing_for(plan, self.instance, reduction)
+        telling = summaries.Telling(
+            self.instance, reduction, plan, self.config, bool(reference), self._beginning.history
         )
+        every, resumed = self._given.checkpoint_seconds, self._beginning.standing is not None
+        recorder = Recorder(folder, telling, every, resumed) if folder else None
+        watcher = Watcher(telling, standing, request, callback, recorder, self._began)
+        outcome = run_archipelago(
+            pool, plan, reduction.problem, frame, standing, watcher, watcher.note
+        )
+        result = watcher.finish(outcome)
+        _report_failures(result, outcome.failure)
+        return result
+
+    def _plan_for(self, config: Config) -> None:
+        self.plan = replace(plan_run(config, self._document), own_stops=self._beginning.stops)
+        self.config = resolved(self.plan, config)
 
 
 def announce_compiling() -> None:
     log.warning("Compiling the search kernels. This happens once, and takes about half a minute.")
 
 
-def _report_failures(result: Result) -> None:
-    failures = [
-        f"island {island.name} failed: {island.error.strip().splitlines()[-1]}"
-        for island in result.islands
-        if island.error
-    ]
+def _report_failures(result: Result, failure: str | None) -> None:
+    failures = summaries.failures(result.islands)
     if result.stopped_by == "failure":
-        kept = (
-            f" The front so far, and the details, are in {result.folder}." if result.folder else ""
-        )
-        raise RunError(f"no island is left; {failures[0].rstrip('.')}.{kept}")
-    for failure in failures:
-        log.error("Warning: %s", failure)
+        reason = failure or f"no island is left; {failures[0]}"
+        kept = f" The front so far, and the details, are in {result.folder}."
+        raise RunError(f"{reason.rstrip('.')}.{kept if result.folder else ''}")
+    for line in failures if result.stopped_by != "terminate" else ():
+        log.error("Warning: %s", line)

@@ -1,7 +1,9 @@
 """From settings to a plan: looks names up, fills defaults in, and refuses what cannot run."""
 
+import logging
 import secrets
 from collections import Counter
+from dataclasses import replace
 from itertools import product
 from numbers import Integral
 from typing import Any
@@ -14,18 +16,23 @@ from mqap.instances.validation import validated
 from mqap.instances.yaml_file import Document, Place
 from mqap.islands.machine import usable_cores
 from mqap.islands.plan import IslandPlan, RunPlan, Stop
-from mqap.topologies.graphs import GRAPHS, Edge, named_graph, tidy
+from mqap.topologies.graphs import GRAPHS, MOST_NEIGHBOURS, Edge, named_graph, tidy
 
 _DEFAULT_STOP = Stop(time=10)
+_ISLANDS_IN_LOCKSTEP = 4  # by default, since the front must not depend on the cores
+
+log = logging.getLogger("mqap")
 
 
 def plan_run(config: Config, document: Document) -> RunPlan:
     groups = config.islands
     if not isinstance(groups, list):
-        groups = [Group(count=groups or usable_cores())]
+        usual_count = _ISLANDS_IN_LOCKSTEP if config.migration.mode == "sync" else usable_cores()
+        groups = [Group(count=groups or usual_count)]
     if sum(group.count for group in groups) > MAX_ISLANDS:
         raise document.error(("islands",), f"a run can have {MAX_ISLANDS:,} islands at most.")
     alike = [_island(group, ("islands", at), config, document) for at, group in enumerate(groups)]
+    _check_lockstep(alike, config, document)
     if config.params:
         usual = _usual_algorithm(config, document)
         if all(island.algorithm is not usual for island in alike):
@@ -40,10 +47,17 @@ def plan_run(config: Config, document: Document) -> RunPlan:
         edges = _custom_edges(config.topology, members, islands, document)
     elif config.topology.lower() in GRAPHS:
         edges = named_graph(config.topology.lower(), len(islands), seed)
+        if config.topology.lower() == "complete" and len(islands) > MOST_NEIGHBOURS + 1:
+            log.warning("In so large a run, each island sends to %d others.", MOST_NEIGHBOURS)
     else:
         raise document.error(("topology",), unknown("topology", config.topology, GRAPHS))
     stop = _DEFAULT_STOP if config.stop == Stop() else config.stop
-    return RunPlan(islands, edges, stop, seed, config.archive_limit)
+    return RunPlan(islands, edges, stop, seed, config.archive_limit, config.step_timeout)
+
+
+def follows_cores(config: Config) -> bool:
+    """Whether the count of islands was left to the machine."""
+    return config.islands is None and config.migration.mode != "sync"
 
 
 def resolved(plan: RunPlan, config: Config) -> dict[str, Any]:
@@ -60,6 +74,7 @@ def resolved(plan: RunPlan, config: Config) -> dict[str, Any]:
                     island.params, mode="json", fallback=repr
                 ),
                 "migration": island.migration.model_dump(exclude_none=True),
+                "resources": dict(island.resources),
             }
             for island in plan.islands
         ],
@@ -67,6 +82,8 @@ def resolved(plan: RunPlan, config: Config) -> dict[str, Any]:
         "stop": plan.stop.model_dump(exclude_none=True),
         "seed": plan.seed,
         "archive_limit": plan.archive_limit,
+        "checkpoint_seconds": config.checkpoint_seconds,
+        "step_timeout": plan.step_timeout,
     }
 
 
@@ -85,7 +102,24 @@ def _island(group: Group, place: Place, config: Config, document: Document) -> I
             (*place, "migration", "select") if group.migration.select else ("migration", "select"),
             f"{name} has no choice of emigrants of its own. Give it another select.",
         )
-    return IslandPlan(group.name or name, algorithm, params, migration)
+    return IslandPlan(
+        group.name or name, algorithm, params, migration, config.resources | group.resources
+    )
+
+
+def _check_lockstep(islands: list[IslandPlan], config: Config, document: Document) -> None:
+    in_lockstep = [island.migration.mode == "sync" for island in islands]
+    for at, island in enumerate(islands):
+        place: Place = ("migration",) if config.migration.mode else ("islands", at, "migration")
+        if any(in_lockstep) and not in_lockstep[at]:
+            raise document.error(
+                ("islands", at),
+                f"{island.name} is not in mode sync, as others are. Set it for the whole run.",
+            )
+        if in_lockstep[at] and island.migration.every_seconds:
+            raise document.error(
+                place, "mode sync counts generations. Give every in place of every_seconds."
+            )
 
 
 def _usual_algorithm(config: Config, document: Document) -> Any:
@@ -109,7 +143,7 @@ def _numbered(members: list[IslandPlan], document: Document) -> list[IslandPlan]
         name = f"{island.name}-{seen[island.name]}" if uses[island.name] > 1 else island.name
         if name != island.name and name in uses:
             raise document.error(("islands",), f"two islands would be named {name!r}. Rename one.")
-        islands.append(IslandPlan(name, island.algorithm, island.params, island.migration))
+        islands.append(replace(island, name=name))
     return islands
 
 

@@ -8,19 +8,22 @@ from mqap.instances.arrays import Numbers
 from mqap.instances.front import Front
 from mqap.instances.instance import Instance
 
+UNFINISHED = "unfinished"
+
 
 @dataclass(frozen=True)
 class IslandSummary:
     """One island's totals.
 
     Attributes:
-        state: "searching", "idle", "done" or "failed".
+        state: "searching", "idle", "restarting", "done" or "failed".
         search_seconds: The part of `cpu_seconds` that the algorithm had.
         sent: Migrants, counted once for each neighbour that they went to.
         received: Migrants taken from the mailbox.
         accepted: Those of them that the algorithm kept.
         points: On the merged front, that this island was the first to report.
         error: Why it failed.
+        restarts: How often it was started again, after it died, raised or hung.
     """
 
     name: str
@@ -35,6 +38,7 @@ class IslandSummary:
     accepted: int
     points: int
     error: str | None
+    restarts: int = 0
 
 
 @dataclass(frozen=True)
@@ -86,7 +90,8 @@ class Result:
     Attributes:
         config: The settings, with every default filled in.
         stopped_by: "time", "cpu_time", "generations", "evaluations", "callback", "interrupt",
-            "terminate", "idle" or "failure".
+            "terminate", "idle" or "failure". A folder whose run still goes, or was killed, says
+            "unfinished".
         seconds: Of search, on the wall clock. Start-up is in `startup_seconds`.
         quality: An estimate of hypervolume. If `against_best_known`, it is the share of the best
             known front's. Otherwise 0 is a poor random layout and 1 a bound that no layout beats.

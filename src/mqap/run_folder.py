@@ -1,4 +1,4 @@
-"""A run on disk: front.csv, run.json, instance.npz and history.npz."""
+"""A run on disk: front.csv, run.json, instance.npz and history.npz, beside its checkpoints."""
 
 import json
 import os
@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from datetime import datetime
+from functools import cache
 from importlib import metadata
 from itertools import count
 from pathlib import Path
@@ -16,20 +17,25 @@ from typing import Any
 
 import numpy as np
 from filelock import FileLock, Timeout
+from pydantic import BaseModel
 
-from mqap import __version__
+from mqap import __version__, checkpoints
 from mqap.instances import stored
-from mqap.instances.errors import InputError, RunError
+from mqap.instances.arrays import Integers
+from mqap.instances.errors import InputError
 from mqap.instances.front import Front
 from mqap.instances.instance import Instance
 from mqap.instances.layout_files import csv_chunks, read_layouts
-from mqap.instances.text import replacing
-from mqap.result import EdgeSummary, IslandSummary, Result, Snapshot
+from mqap.instances.text import remove_drafts, replacing
+from mqap.islands.plan import Stop
+from mqap.result import UNFINISHED, EdgeSummary, IslandSummary, Result, Snapshot
 
 FORMAT = 1
 FRONT, RECORD, INSTANCE, HISTORY = "front.csv", "run.json", "instance.npz", "history.npz"
 FILES = (FRONT, RECORD, INSTANCE, HISTORY)
+LOG, PAGE = "run.log", "report.html"
 _LOCK = ".writing"
+_DRAFTED = (*FILES, PAGE, "checkpoint-*.npz")
 
 _PLAIN_FIELDS = (
     "seed",
@@ -43,6 +49,29 @@ _PLAIN_FIELDS = (
     "config",
 )
 _HISTORY_COLUMNS = ("seconds", "cpu_seconds", "evaluations", "points", "quality")
+
+
+class Record(BaseModel):
+    """What is read of run.json."""
+
+    checksum: str
+    points: int
+    seed: int
+    stopped_by: str
+    seconds: float
+    startup_seconds: float
+    quality: float
+    against_best_known: bool
+    thinned: bool
+    proved: bool
+    config: dict[str, Any]
+    limits: list[Stop] | None = None  # each island's, where the run was given more
+    islands: tuple[IslandSummary, ...]
+    edges: tuple[EdgeSummary, ...]
+
+    @property
+    def has_ended(self) -> bool:
+        return self.stopped_by != UNFINISHED
 
 
 def fresh_path(instance: Instance, seed: int) -> Path:
@@ -76,6 +105,7 @@ def reserved(folder: Path, force: bool) -> Iterator[None]:
         ) from None
     try:
         _check_free(folder, force)
+        remove_drafts(folder, _DRAFTED)
         yield
     finally:
         with suppress(OSError):
@@ -91,73 +121,123 @@ def _check_free(folder: Path, force: bool) -> None:
             raise InputError(f"{path} is a folder, where a file must go. Choose another folder.")
         if path.exists() and not force:
             raise InputError(
-                f"{folder} holds another run ({path.name}). Choose another folder, or replace the "
-                "run with --force (force=True in Python)."
+                f"{folder} holds another run ({path.name}). Choose another folder, go on with "
+                "'mqap resume', or replace the run with --force (force=True in Python)."
             )
 
 
-def write(result: Result, folder: Path) -> None:
-    """The front comes first: it is what must not be lost."""
-    try:
-        with replacing(folder / FRONT) as file:
-            for chunk in csv_chunks(result.instance, result.front.costs, result.front.layouts):
-                file.write(chunk)
-        stored.write(result.instance, folder / INSTANCE)
-        _write_history(result.history, folder / HISTORY)
-        with replacing(folder / RECORD) as file:
-            file.write((json.dumps(_record(result), indent=2) + "\n").encode())
-    except OSError as error:
-        raise RunError(f"{folder}: the run could not be stored ({error.strerror}).") from None
+def create(result: Result, folder: Path, limits: list[Stop] | None) -> None:
+    """In place of any earlier run. Its record goes first, so that the two are never mixed."""
+    for path in (*(folder / name for name in (RECORD, LOG, PAGE)), *checkpoints.paths(folder)):
+        path.unlink(missing_ok=True)
+    stored.write(result.instance, folder / INSTANCE)
+    write(result, folder, limits)
 
 
-def load_result(folder: str | os.PathLike[str]) -> Result:
-    """The run that is stored in a folder. Its costs are recomputed from the layouts."""
-    path = Path(folder)
-    with stored.reading(path / RECORD, "the record of an mqap run"):
-        record = json.loads((path / RECORD).read_bytes())
-        stored.check_format(record["format"], FORMAT)
-        plain = {name: record[name] for name in _PLAIN_FIELDS}
-        islands = tuple(IslandSummary(**island) for island in record["islands"])
-        edges = tuple(EdgeSummary(**edge) for edge in record["edges"])
-        checksum, points = record["instance"]["checksum"], record["points"]
-    instance = stored.read(path / INSTANCE)
-    if instance.checksum != checksum:
-        raise InputError(f"{path / INSTANCE} is not the instance that {RECORD} names.")
-    layouts = np.empty((0, len(instance.facilities)), np.int64)
-    if points:
-        layouts = read_layouts(path / FRONT, instance).layouts
-    if len(layouts) != points:
-        raise InputError(
-            f"{path / FRONT} has {len(layouts):,} of the run's {points:,} layouts. It was changed."
-        )
-    front, history = Front(instance.evaluate(layouts), layouts), _read_history(path / HISTORY)
-    return Result(
-        instance, front, islands=islands, edges=edges, history=history, folder=path, **plain
-    )
+def reopen(folder: Path, config: dict[str, Any], limits: list[Stop] | None) -> None:
+    """Marks the run as going on."""
+    record = json.loads((folder / RECORD).read_bytes())
+    changes = {"stopped_by": UNFINISHED, "config": config, "limits": _plain(limits)}
+    _write_json(record | changes, folder / RECORD)
+    (folder / PAGE).unlink(missing_ok=True)
 
 
-def _record(result: Result) -> dict[str, Any]:
-    libraries = {name: metadata.version(name) for name in ("numpy", "numba", "ray")}
-    return {
+def write(result: Result, folder: Path, limits: list[Stop] | None) -> None:
+    write_front(result, folder)
+    write_record(result, folder, limits)
+
+
+def write_front(result: Result, folder: Path) -> None:
+    with replacing(folder / FRONT, durable=True) as file:
+        for chunk in csv_chunks(result.instance, result.front.costs, result.front.layouts):
+            file.write(chunk)
+
+
+def write_record(result: Result, folder: Path, limits: list[Stop] | None) -> None:
+    _write_history(result.history, folder / HISTORY, len(result.instance.objectives))
+    libraries = {name: _version_of(name) for name in ("numpy", "numba", "ray")}
+    record = {
         "format": FORMAT,
         "versions": {"mqap": __version__, "python": platform.python_version(), **libraries},
         "instance": {"name": result.instance.name, "checksum": result.instance.checksum},
         "points": len(result.front),
         **{name: getattr(result, name) for name in _PLAIN_FIELDS},
+        "limits": _plain(limits),
         "islands": [asdict(island) for island in result.islands],
         "edges": [asdict(edge) for edge in result.edges],
     }
+    _write_json(record, folder / RECORD)
 
 
-def _write_history(history: tuple[Snapshot, ...], path: Path) -> None:
-    columns: Any = {name: [getattr(one, name) for one in history] for name in _HISTORY_COLUMNS}
-    columns["rows"] = [len(snapshot.costs) for snapshot in history]
-    with replacing(path) as file:
-        np.savez_compressed(file, costs=np.concatenate([one.costs for one in history]), **columns)
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """The run that is stored in a folder. Its costs are recomputed from the layouts."""
+    path = Path(folder)
+    record = read_record(path)
+    instance = read_instance(path, record)
+    layouts = read_front(path, instance)
+    # While a run goes, its front is replaced a moment before its record.
+    if record.has_ended and len(layouts) != record.points:
+        raise InputError(
+            f"{path / FRONT} has {len(layouts):,} of the run's {record.points:,} layouts. "
+            "It was changed."
+        )
+    return Result(
+        instance,
+        Front(instance.evaluate(layouts), layouts),
+        islands=record.islands,
+        edges=record.edges,
+        history=read_history(path),
+        folder=path,
+        **{name: getattr(record, name) for name in _PLAIN_FIELDS},
+    )
 
 
-def _read_history(path: Path) -> tuple[Snapshot, ...]:
+def read_record(folder: Path) -> Record:
+    with stored.reading(folder / RECORD, "the record of an mqap run"):
+        record = json.loads((folder / RECORD).read_bytes())
+        stored.check_format(record["format"], FORMAT)
+        return Record.model_validate(record | {"checksum": record["instance"]["checksum"]})
+
+
+def read_instance(folder: Path, record: Record) -> Instance:
+    instance = stored.read(folder / INSTANCE)
+    if instance.checksum != record.checksum:
+        raise InputError(f"{folder / INSTANCE} is not the instance that {RECORD} names.")
+    return instance
+
+
+def read_front(folder: Path, instance: Instance) -> Integers:
+    """A run that has found nothing yet has only the header."""
+    none = np.empty((0, len(instance.facilities)), np.int64)
+    header = b"".join(csv_chunks(instance, none, none))
+    with stored.reading(folder / FRONT, "a front"), (folder / FRONT).open("rb") as file:
+        is_empty = file.read(len(header) + 1) == header
+    return none if is_empty else read_layouts(folder / FRONT, instance).layouts
+
+
+def read_history(folder: Path) -> tuple[Snapshot, ...]:
+    path = folder / HISTORY
     with stored.reading(path, "the history of an mqap run"), np.load(path) as arrays:
-        costs = np.split(arrays["costs"], np.cumsum(arrays["rows"])[:-1])
+        costs = np.split(arrays["costs"], np.cumsum(arrays["rows"]))[:-1]
         columns = (arrays[name].tolist() for name in _HISTORY_COLUMNS)
         return tuple(Snapshot(*values) for values in zip(*columns, costs, strict=True))
+
+
+def _write_history(history: tuple[Snapshot, ...], path: Path, objectives: int) -> None:
+    columns: Any = {name: [getattr(one, name) for one in history] for name in _HISTORY_COLUMNS}
+    columns["rows"] = np.array([len(snapshot.costs) for snapshot in history], np.int64)
+    costs = np.concatenate([np.empty((0, objectives), np.int64), *(one.costs for one in history)])
+    with replacing(path, durable=True) as file:
+        np.savez(file, costs=costs, **columns)
+
+
+def _write_json(record: dict[str, Any], path: Path) -> None:
+    with replacing(path, durable=True) as file:
+        file.write((json.dumps(record, indent=2) + "\n").encode())
+
+
+def _plain(limits: list[Stop] | None) -> list[dict[str, float]] | None:
+    return [stop.model_dump(exclude_none=True) for stop in limits] if limits else None
+
+
+_version_of = cache(metadata.version)

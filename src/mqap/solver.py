@@ -1,21 +1,24 @@
-"""The one call."""
+"""The one call, and the one that goes on from it."""
 
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from mqap.beginnings import Start, warm_start
 from mqap.config import ConfigSource, gather
 from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
-from mqap.instances.loading import load
+from mqap.instances.loading import Source, load
 from mqap.interrupts import EXIT_CODES
-from mqap.job import Callback, Job, log
+from mqap.job import Job, log
 from mqap.result import Result
+from mqap.resuming import resume_run
 from mqap.run_folder import named_path
+from mqap.watcher import Callback
 
 
 def solve(
-    instance: Instance | str | os.PathLike[str],
+    instance: Instance | Source,
     *,
     config: ConfigSource = None,
     algorithm: str | type | None = None,
@@ -28,6 +31,7 @@ def solve(
     generations: int | None = None,
     evaluations: int | None = None,
     seed: int | None = None,
+    start: Start | None = None,
     address: str | None = None,
     debug: bool = False,
     out: str | os.PathLike[str] | None = None,
@@ -52,10 +56,11 @@ def solve(
         generations: Generations for each island.
         evaluations: Evaluations for the whole run.
         seed: The default is a fresh one, which the result has.
+        start: Layouts to begin from: a result, a front, an array, a file or a run folder.
         address: Of a Ray cluster. Without it, a Ray that is running in this process is used, or
             one is started for the call.
         debug: Run every island on a thread of this process, where a debugger can reach it.
-        out: A folder to store the run in. Without it, nothing is written.
+        out: A folder to store the run in, as it goes. Without it, nothing is written.
         force: Replace a run that `out` holds.
         callback: Sees the progress a few times a second, and ends the run by returning True.
 
@@ -63,8 +68,7 @@ def solve(
         InputError: The instance or a setting is wrong. Nothing has been started.
         RunError: The run failed.
     """
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback: expected a function, not {callback!r}.")
+    _check_callable(callback)
     overrides = {
         "algorithm": algorithm,
         "params": params,
@@ -77,10 +81,51 @@ def solve(
         "evaluations": evaluations,
         "seed": seed,
     }
-    job = Job(
-        instance if isinstance(instance, Instance) else load(instance), *gather(config, overrides)
-    )
-    result = job.run(address, debug, None if out is None else named_path(out), force, callback)
+    problem = instance if isinstance(instance, Instance) else load(instance)
+    job = Job(problem, *gather(config, overrides), warm_start(start, problem))
+    folder = None if out is None else named_path(out)
+    return _returned(job.run(address, debug, folder, force, callback))
+
+
+def resume(
+    folder: str | os.PathLike[str],
+    *,
+    time: float | None = None,
+    cpu_time: float | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    algorithms: Sequence[str | type] = (),
+    address: str | None = None,
+    debug: bool = False,
+    callback: Callback | None = None,
+) -> Result:
+    """Go on with the run in a folder from its last checkpoint, and store it there.
+
+    It has what is left of its budget. Limits given here count from now, and replace that.
+
+    Args:
+        algorithms: The classes of your own that the run uses. A folder's word loads no code.
+
+    The other arguments and the errors are those of `solve`.
+    """
+    _check_callable(callback)
+    limits = {
+        "time": time,
+        "cpu_time": cpu_time,
+        "generations": generations,
+        "evaluations": evaluations,
+    }
+    own = [algorithms] if isinstance(algorithms, str | type) else algorithms
+    more = gather(None, limits)[0].stop
+    return _returned(resume_run(named_path(folder), more, own, address, debug, callback))
+
+
+def _check_callable(callback: object) -> None:
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback: expected a function, not {callback!r}.")
+
+
+def _returned(result: Result) -> Result:
     if result.stopped_by == "terminate":
         raise SystemExit(EXIT_CODES["terminate"])
     if result.stopped_by == "interrupt":

@@ -1,16 +1,86 @@
 """Puts the coordinator's numbers into the user's terms."""
 
 from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 from mqap.algorithms import registry
+from mqap.instances.instance import Instance
 from mqap.instances.reduction import Reduction
-from mqap.islands.messages import Moment, Overview, Status
+from mqap.islands.messages import Moment, Outcome, Overview, Status
 from mqap.islands.plan import RunPlan
-from mqap.result import EdgeSummary, IslandSummary, Snapshot
+from mqap.result import EdgeSummary, IslandSummary, Progress, Result, Snapshot
+
+
+class Telling:
+    """Makes one run's progress and results."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        reduction: Reduction,
+        plan: RunPlan,
+        config: dict[str, Any],
+        against_best_known: bool,
+        earlier: tuple[Snapshot, ...],
+    ) -> None:
+        self.plan, self.config, self.startup_seconds = plan, config, 0.0
+        self._instance, self._reduction, self._earlier = instance, reduction, earlier
+        self._against_best_known = against_best_known
+        self._snapshots: dict[Moment, Snapshot] = {}
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        return identity(self._instance, self.plan.seed, len(self.plan.islands))
+
+    def progress(self, overview: Overview) -> Progress:
+        return Progress(
+            seconds=overview.seconds,
+            done=share_done(self.plan, overview.statuses, overview.seconds),
+            points=overview.score.points,
+            quality=overview.score.quality,
+            against_best_known=self._against_best_known,
+            islands=island_summaries(self.plan, overview),
+        )
+
+    def result(self, outcome: Outcome, stopped_by: str) -> Result:
+        overview, front = outcome.overview, outcome.standing.front.solutions
+        for moment in outcome.history:
+            if moment not in self._snapshots:
+                self._snapshots[moment] = snapshot(moment, self._reduction)
+        return Result(
+            instance=self._instance,
+            front=self._reduction.front(front.layouts, front.costs),
+            seed=self.plan.seed,
+            config=self.config,
+            stopped_by=stopped_by,
+            seconds=overview.seconds,
+            startup_seconds=self.startup_seconds,
+            quality=overview.score.quality,
+            against_best_known=self._against_best_known,
+            thinned=overview.score.thinned,
+            proved=self._reduction.is_exact and is_proved(self.plan, overview),
+            islands=island_summaries(self.plan, overview),
+            edges=edge_summaries(self.plan, overview.statuses),
+            history=(*self._earlier, *(self._snapshots[moment] for moment in outcome.history)),
+        )
+
+
+def identity(instance: Instance, seed: int, islands: int) -> dict[str, Any]:
+    """Tells a run's checkpoints from another's."""
+    return {"instance": instance.checksum, "seed": seed, "islands": islands}
+
+
+def failures(islands: Sequence[IslandSummary]) -> list[str]:
+    return [
+        f"island {island.name} failed: {island.error.strip().splitlines()[-1]}"
+        for island in islands
+        if island.error
+    ]
 
 
 def island_summaries(plan: RunPlan, overview: Overview) -> tuple[IslandSummary, ...]:
-    rows = zip(plan.islands, overview.statuses, overview.contributions, strict=True)
+    rows = zip(plan.islands, overview.statuses, overview.score.contributions, strict=True)
     return tuple(
         IslandSummary(
             name=island.name,
@@ -25,6 +95,7 @@ def island_summaries(plan: RunPlan, overview: Overview) -> tuple[IslandSummary, 
             accepted=status.accepted.total(),
             points=points,
             error=status.error,
+            restarts=status.restarts,
         )
         for island, status, points in rows
     )
@@ -70,7 +141,7 @@ def why_islands_ended(statuses: list[Status]) -> str:
 def is_proved(plan: RunPlan, overview: Overview) -> bool:
     """A failed or thinning island may have lost a migrant that kept a true point out elsewhere."""
     statuses = overview.statuses
-    if overview.thinned or any(status.state == "failed" for status in statuses):
+    if overview.score.thinned or any(status.state != "done" for status in statuses):
         return False
     provers = (index for index, status in enumerate(statuses) if status.proved)
     return any(all(statuses[kin].proved for kin in plan.kin_of(index)) for index in provers)

@@ -79,7 +79,7 @@ def test_a_stalled_island_holds_up_no_other_and_its_mailbox_stays_bounded(pool, 
         {"algorithm": Sleeper, "params": {"log": tmp_path / "wake"}},
         {"algorithm": Signer, "params": {"log": tmp_path / "log"}, "count": 2},
     ]
-    stalled, waiting, meanwhile = pool.actors(1)[1][0], [], []
+    stalled, waiting, meanwhile = pool.actors([{}])[1][0], [], []
 
     def wake_when_the_others_are_done(progress):
         waiting.append(stalled.call("waiting_migrants").result())

@@ -3,19 +3,24 @@ from collections import Counter
 from concurrent.futures import Future
 
 import numpy as np
+import pytest
 
 from mqap.algorithms import Archive, Context
 from mqap.algorithms.evaluator import Evaluator
 from mqap.algorithms.quality import Frame
 from mqap.algorithms.solutions import Solutions
+from mqap.islands.barrier import Barrier, Post
 from mqap.islands.coordinator import Coordinator
 from mqap.islands.mailbox import CAPACITY, Mailbox
-from mqap.islands.messages import Report, Status
+from mqap.islands.messages import NOBODY, Charter, Cursor, Finds, Report, Saved, Standing, Status
 from mqap.islands.outbox import Outbox
 from mqap.islands.plan import Assignment
 from mqap.islands.reporter import Reporter
 
 from support.problems import random_problem
+
+PROBLEM = random_problem("symmetric")
+NOTHING = Solutions.none(PROBLEM)
 
 
 def numbered(first, count=1):
@@ -31,34 +36,45 @@ class SlowNeighbour:
         return self.answer
 
 
-def test_a_full_mailbox_drops_the_oldest_and_counts_them():
+def test_a_full_mailbox_drops_the_oldest():
     mailbox = Mailbox()
     for sender in range(3):
         mailbox.put(sender, numbered(0, CAPACITY // 2))
-    messages, dropped = mailbox.take()
-    assert ([sender for sender, _ in messages], dropped) == ([1, 2], {0: CAPACITY // 2})
-    assert mailbox.take() == ([], {})
+    assert [sender for sender, _ in mailbox.take()] == [1, 2]
+    assert mailbox.take() == []
+
+
+def test_a_message_ends_a_rest_and_shows_in_the_next():
+    mailbox = Mailbox()
+    mailbox.wait(0, resting=True)
+    before = mailbox.rest()
+    mailbox.put(0, numbered(0))
+    mailbox.wait(0, resting=True)
+    assert mailbox.rest() is None
+    mailbox.take()
+    mailbox.wait(0, resting=True)
+    assert (before, mailbox.rest()) == (0, 1)
 
 
 def test_an_edge_has_one_message_in_flight_and_a_bounded_backlog():
-    neighbour = SlowNeighbour()
-    outbox = Outbox("run", 0, {1: neighbour})
+    neighbour, sent = SlowNeighbour(), Counter()
+    outbox = Outbox("run", 0, {1: neighbour}, sent)
     for number in range(1000):
         outbox.post(numbered(number), fanout=None)
-        outbox.flush()
+        outbox.flush(most=9)
     assert neighbour.messages == [[0]]
     neighbour.answer.set_result(None)
-    outbox.flush()
+    outbox.flush(most=9)
     assert neighbour.messages == [[0], list(range(800, 1000))]
-    assert outbox.sent == {1: 201}
+    assert sent == {1: 201}
 
 
 def test_with_a_fanout_the_neighbours_take_turns():
     neighbours = {index: SlowNeighbour() for index in (0, 2, 3)}
-    outbox = Outbox("run", 1, neighbours)
+    outbox = Outbox("run", 1, neighbours, Counter())
     for number in range(3):
         outbox.post(numbered(number), fanout=1)
-    outbox.flush()
+    outbox.flush(most=9)
     assert {index: one.messages for index, one in neighbours.items()} == {
         2: [[0]],
         3: [[1]],
@@ -66,51 +82,109 @@ def test_with_a_fanout_the_neighbours_take_turns():
     }
 
 
-def overview_after(*reports):
+def test_those_who_have_waited_longest_are_served_first():
+    neighbours = {index: SlowNeighbour() for index in (1, 2, 3)}
+    outbox = Outbox("run", 0, neighbours, Counter())
+    for number in range(2):
+        outbox.post(numbered(number), fanout=None)
+        assert outbox.flush(most=1) == 1
+        neighbours[number + 1].answer.set_result(None)
+    assert [one.messages for one in neighbours.values()] == [[[0]], [[0, 1]], []]
+
+
+def last_news_after(*reports, repeatable=False):
     async def run():
-        problem, coordinator = random_problem("symmetric"), Coordinator()
-        await coordinator.prepare("run", problem, 2, 100, Frame.of_problem(problem))
+        coordinator = Coordinator()
+        charter = Charter("run", 100, Frame.of_problem(PROBLEM), repeatable)
+        standing = Standing([Saved(Status()), Saved(Status())], Finds.by(NOBODY, NOTHING))
+        await coordinator.prepare(charter, PROBLEM, standing, 0)
         for report in reports:
             await coordinator.report(report)
-        return await coordinator.overview()
+        return await coordinator.close("run", Cursor())
 
     return asyncio.run(run())
 
 
 def test_the_coordinator_drops_stale_and_repeated_reports():
-    gains = [Evaluator(random_problem("symmetric")).evaluate(np.arange(6))]
-    overview = overview_after(
-        Report("an earlier run", 0, 1, Status(generations=9), gains),
-        Report("run", 1, 2, Status(generations=2), gains),
-        Report("run", 1, 1, Status(generations=1), []),
+    gains = Evaluator(PROBLEM).evaluate(np.arange(6))
+    news = last_news_after(
+        Report("an earlier run", 0, 1, Status(generations=9), gains, NOTHING),
+        Report("run", 1, 2, Status(generations=2, restarts=1), gains, NOTHING),
+        Report("run", 1, 1, Status(generations=1, restarts=1), NOTHING, NOTHING),
+        Report("run", 1, 7, Status(generations=7), NOTHING, NOTHING),
     )
-    assert [status.generations for status in overview.statuses] == [0, 2]
-    assert overview.contributions == [0, 1]
+    assert {island: one.generations for island, one in news.statuses.items()} == {1: 2}
+    assert news.score.contributions == [0, 1]
 
 
-def test_idle_islands_are_not_settled_while_a_migrant_travels():
-    sender = Report("run", 0, 1, Status("idle", sent=Counter({1: 2})), [])
-    assert not overview_after(sender, Report("run", 1, 1, Status("idle"), [])).settled
-    receiver = Report("run", 1, 1, Status("idle", received=Counter({0: 2})), [])
-    assert overview_after(sender, receiver).settled
+def test_in_a_repeatable_run_a_tie_does_not_go_to_the_quicker_island():
+    layouts = np.array([range(6), range(5, -1, -1)])
+    tied, done = Solutions(np.ones((2, 2), int), layouts), Status("done", "generations")
+    reports = [Report("run", at, 1, done, tied[at : at + 1], NOTHING, whole=True) for at in (1, 0)]
+    front = last_news_after(*reports, repeatable=True).finds.solutions
+    assert front.layouts.tolist() == [layouts[0].tolist()]
+
+
+def test_the_barrier_waits_for_all_but_the_excused_and_sorts_by_sender():
+    async def run():
+        barrier, posts = Barrier(4), {2: {0: "from 2"}, 0: {}, 1: {0: "from 1"}}
+        meetings = {
+            island: asyncio.create_task(barrier.meet(island, Post(migrants, idle=True)))
+            for island, migrants in posts.items()
+        }
+        assert not (await asyncio.wait(meetings.values(), timeout=0.01))[0]
+        barrier.excuse(3)
+        again = (barrier.meet(island, Post({}, idle=True)) for island in posts)
+        return await meetings[0], await asyncio.gather(*again)
+
+    first, second = asyncio.run(run())
+    assert (first.messages, first.settled) == ([(1, "from 1"), (2, "from 2")], False)
+    assert all(arrivals.settled for arrivals in second)
+
+
+class Listener:
+    """A coordinator that gives the answers that it is told to."""
+
+    def __init__(self, *answers):
+        self.reports, self.answers = [], iter(answers)
+
+    def call(self, method, report):
+        self.reports.append(sorted((report.gains + report.relayed).costs[:, 0].tolist()))
+        answer, epoch = Future(), next(self.answers, 0)
+        answer.set_exception(epoch) if isinstance(epoch, Exception) else answer.set_result(epoch)
+        return answer
+
+
+def staircase(first, count=1):
+    steps = np.arange(first, first + count)
+    return Solutions(np.c_[steps, -steps], np.tile(np.arange(6), (count, 1)))
+
+
+def reporter_of(archive, listener):
+    return Reporter(Assignment("run", None, Context(1, clocked=True), None), archive, listener)
 
 
 def test_a_huge_front_is_sampled_while_it_grows_and_is_whole_in_the_end():
-    class Listener:
-        def __init__(self):
-            self.reports = []
-
-        def call(self, method, report):
-            self.reports.append([cost for gains in report.gains for cost in gains.costs[:, 0]])
-            answer = Future()
-            answer.set_result(None)
-            return answer
-
-    archive, listener, first = Archive(random_problem("symmetric")), Listener(), np.arange(9000)
-    archive.add(Solutions(np.c_[first, -first], np.tile(np.arange(6), (9000, 1))))
-    reporter = Reporter(Assignment("run", None, Context(1, clocked=True), None), archive, listener)
+    archive, listener = Archive(PROBLEM), Listener()
+    archive.add(staircase(0, 9000))
+    reporter = reporter_of(archive, listener)
     reporter.update(Status(seconds=1, cpu_seconds=1))
     reporter.finish(Status("done", seconds=2, cpu_seconds=2))
     sample, rest = listener.reports
     assert 100 < len(sample) < 1000
-    assert set(sample + rest) == set(first)
+    assert set(sample + rest) == set(range(9000))
+
+
+@pytest.mark.parametrize(
+    ("answer", "next_report"), [(0, [2]), (1, [0, 1, 2]), (None, [0, 1, 2]), (OSError(), [0, 1, 2])]
+)
+def test_after_any_loss_all_is_reported_again_with_the_migrants(answer, next_report):
+    archive, listener = Archive(PROBLEM), Listener(answer)
+    reporter = reporter_of(archive, listener)
+    archive.add(staircase(0))
+    with archive.crediting(1):
+        archive.add(staircase(1))
+    reporter.update(Status(seconds=1))
+    archive.add(staircase(2))
+    reporter.update(Status(seconds=2))
+    assert listener.reports == [[0], next_report]

@@ -1,7 +1,9 @@
 """Algorithms that show what the islands around them do."""
 
+import os
 import time
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -65,3 +67,41 @@ class Raiser(Holder):
         if self.steps > 2:
             raise ZeroDivisionError("on purpose")
         return Step(1)
+
+
+class Wanderer:
+    """Shows each random layout once and forgets it, so what is lost is never found again."""
+
+    class Params(Settings):
+        pause: float = 0.01
+        fault: Literal["raise", "exit", "sleep", "spin"] | None = None
+        once: Path | None = None  # the fault comes only while this file is missing, and makes it
+        log: Path | None = None  # gets how many layouts it was given before its first step
+
+    def __init__(self, problem, params, context):
+        self.problem, self.params, self.rng = problem, params, context.rng()
+        self.evaluator, self.steps = Evaluator(problem), 0
+
+    def step(self, budget):
+        time.sleep(self.params.pause)
+        self.steps += 1
+        fault, once = self.params.fault, self.params.once
+        if fault and self.steps == 5 and not (once and once.exists()):
+            if once:
+                once.touch()
+            self.fail(fault)
+        return Step(1)
+
+    def fail(self, fault):
+        if fault == "exit":
+            os._exit(1)
+        while fault != "raise":
+            time.sleep(0 if fault == "spin" else 1)
+        raise ZeroDivisionError("on purpose")
+
+    def front(self):
+        return self.evaluator.evaluate(random_layouts(self.problem, 1, self.rng))
+
+    def receive(self, migrants):
+        if self.params.log and not self.steps:
+            self.params.log.write_text(str(len(migrants)))

@@ -6,8 +6,8 @@ from mqap.interrupts import StopRequest
 from mqap.job import Job
 
 
-def solve_on(pool, instance, callback=None, folder=None, **settings):
-    job = Job(instance, *gather(None, {"seed": 1} | settings))
+def solve_on(pool, instance, callback=None, folder=None, config=None, **settings):
+    job = Job(instance, *gather(config, {"seed": 1} | settings))
     return job.run_on(pool, StopRequest(), folder, callback)
 
 

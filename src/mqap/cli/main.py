@@ -9,7 +9,18 @@ from typing import Annotated
 import typer
 
 from mqap import __version__
-from mqap.cli import algorithms, compare, evaluate, experiment, init, instances, pick, report, solve
+from mqap.cli import (
+    algorithms,
+    compare,
+    evaluate,
+    experiment,
+    init,
+    instances,
+    pick,
+    report,
+    resume,
+    solve,
+)
 from mqap.cli.terminal import complain
 from mqap.instances.errors import InputError, RunError
 
@@ -22,6 +33,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command()(solve.solve)
+app.command()(resume.resume)
 app.command()(pick.pick)
 app.command()(experiment.experiment)
 app.command()(report.report)

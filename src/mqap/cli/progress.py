@@ -16,8 +16,9 @@ _BAR_WIDTH = 20
 def showing_progress(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
     """Also shows mqap's log. When quiet, only failures are shown."""
     log, handler = logging.getLogger("mqap"), _Notes()
-    log.setLevel(logging.ERROR if quiet else logging.INFO)
     with ExitStack() as stack:
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.ERROR if quiet else logging.INFO)
         log.addHandler(handler)
         stack.callback(log.removeHandler, handler)
         if quiet:

@@ -1,11 +1,14 @@
 """`mqap solve`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from mqap.cli import problem_options as problem
+
+if TYPE_CHECKING:
+    from mqap.result import Result
 
 INSTANCE_ARGUMENT = typer.Argument(
     metavar="INSTANCE", help="A file, or a name from 'mqap instances'.", show_default=False
@@ -14,6 +17,11 @@ INSTANCE_ARGUMENT = typer.Argument(
 
 def option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+ADDRESS = option("HOST:PORT", "Of a running Ray cluster.")
+DEBUG = typer.Option("--debug", help="Run the islands in this process, without Ray.")
+QUIET = typer.Option("--quiet", help="Show no progress.")
 
 
 def solve(
@@ -37,24 +45,24 @@ def solve(
     generations: Annotated[int | None, option("N", "For each island.")] = None,
     evaluations: Annotated[int | None, option("N", "For the whole run.")] = None,
     seed: Annotated[int | None, option("N", "[default: a fresh one, which is printed]")] = None,
-    address: Annotated[str | None, option("HOST:PORT", "Of a running Ray cluster.")] = None,
+    start: Annotated[
+        Path | None, option("FRONT", "Begin from the layouts in a file, or a run folder.")
+    ] = None,
+    address: Annotated[str | None, ADDRESS] = None,
     out: Annotated[str | None, option("DIR", "[default: a new folder under runs/]")] = None,
     po: Annotated[Path | None, problem.PO_OPTION] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a run in that folder.")] = False,
-    debug: Annotated[
-        bool, typer.Option("--debug", help="Run the islands in this process, without Ray.")
-    ] = False,
-    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
+    debug: Annotated[bool, DEBUG] = False,
+    quiet: Annotated[bool, QUIET] = False,
 ) -> None:
     """Search for the front, and write it to a run folder.
 
     The first limit that is reached ends the search. Ctrl-C saves the front so far.
     """
     from mqap import run_folder
+    from mqap.beginnings import warm_start
     from mqap.cli.progress import showing_progress
-    from mqap.cli.summary import summary
     from mqap.config import gather
-    from mqap.interrupts import EXIT_CODES
     from mqap.job import Job
 
     overrides = {
@@ -67,13 +75,28 @@ def solve(
         "evaluations": evaluations,
         "seed": seed,
     }
-    settings = gather(config, overrides, label=lambda key: "--" + key.replace("_", "-"))
+    settings = gather(config, overrides, label=flag_of)
     problem.check_po(po, force, out)
-    job = Job(problem.understood(instance, distances, flows, quiet), *settings)
-    fresh = run_folder.fresh_path(job.instance, job.plan.seed)
-    folder = fresh if out is None else run_folder.named_path(out)
+    given = problem.understood(instance, distances, flows, quiet)
     with showing_progress(quiet) as callback:
+        job = Job(given, *settings, warm_start(start, given))
+        fresh = run_folder.fresh_path(given, job.plan.seed)
+        folder = fresh if out is None else run_folder.named_path(out)
         result = job.run(address, debug, folder, force, callback)
     problem.write_po(po, result.instance, result.front.costs, result.front.layouts)
+    conclude(result)
+
+
+def flag_of(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def conclude(result: "Result") -> None:
+    from mqap.cli.summary import summary
+    from mqap.interrupts import EXIT_CODES
+    from mqap.reports.run_page import write_run_page
+
+    if result.folder:
+        write_run_page(result, result.folder)
     print("\n".join(summary(result)))
     raise typer.Exit(EXIT_CODES.get(result.stopped_by, 0))

@@ -1,12 +1,14 @@
 """The closing summary of a run."""
 
+import shlex
 from collections.abc import Sequence
 
 import numpy as np
 
-from mqap import run_folder
+from mqap import run_folder, summaries
 from mqap.cli.terminal import printable, table
 from mqap.instances.errors import counted
+from mqap.interrupts import EXIT_CODES
 from mqap.result import IslandSummary, Progress, Result
 
 _ENDINGS = {
@@ -23,6 +25,7 @@ _ENDINGS = {
 def summary(result: Result) -> list[str]:
     thinned = "The front grew too large to keep whole, so this is an even sample of it."
     proved = "Every layout was tried: this is proved to be the true front."
+    folder = shlex.quote(str(result.folder))
     return [
         printable(result.instance),
         f"{_ENDINGS[result.stopped_by]} after {result.seconds:.1f} s of search "
@@ -34,9 +37,16 @@ def summary(result: Result) -> list[str]:
         *_best_layouts(result),
         "",
         *island_table(result.islands),
+        *(printable(f"Warning: {line}") for line in summaries.failures(result.islands)),
         "",
         printable(f"The front is in {result.folder}/{run_folder.FRONT}"),
-        f"Beside it: {', '.join(run_folder.FILES[1:])}",
+        f"Beside it: {', '.join(_files_beside_the_front(result))}",
+        *([printable(f"To choose a layout: mqap pick {folder}")] if len(result.front) else []),
+        *(
+            [printable(f"To go on: mqap resume {folder}")]
+            if result.stopped_by in EXIT_CODES
+            else []
+        ),
     ]
 
 
@@ -55,9 +65,15 @@ def island_table(islands: Sequence[IslandSummary]) -> list[str]:
     return table(header, rows)
 
 
+def _files_beside_the_front(result: Result) -> list[str]:
+    names = (run_folder.PAGE, *run_folder.FILES[1:], run_folder.LOG)
+    return [name for name in names if result.folder and (result.folder / name).exists()]
+
+
 def _label(island: IslandSummary) -> str:
     notes = [] if island.name.startswith(island.algorithm) else [island.algorithm]
-    notes += [island.state] if island.state in ("idle", "failed") else []
+    notes += [island.state] if island.state in ("idle", "restarting", "failed") else []
+    notes += [counted(island.restarts, "restart")] if island.restarts else []
     return f"{island.name} ({', '.join(notes)})" if notes else island.name
 
 

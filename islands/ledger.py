@@ -1,0 +1,109 @@
+"""The driver's copy of what the coordinator has told it. Nothing shown to the user is missing."""
+
+import time
+from dataclasses import replace
+
+from mqap.instances.problem import Problem
+from mqap.islands.merged_front import MergedFront
+from mqap.islands.messages import (
+    Cursor,
+    Finds,
+    Moment,
+    News,
+    Outcome,
+    Overview,
+    Saved,
+    Score,
+    Standing,
+    Status,
+)
+
+_MOST_UNMERGED = 50_000  # layouts
+
+
+class Ledger:
+    def __init__(self, problem: Problem, archive_limit: int, standing: Standing) -> None:
+        self.statuses = [_as_new(island.status) for island in standing.islands]
+        self.saved = [island if island.state else None for island in standing.islands]
+        self.cursor = Cursor()
+        self.epoch = int(any(self.saved))  # restored islands may hold each other's gains
+        self._score = Score(0, [0] * len(self.statuses), 0.0, standing.thinned)
+        self._history: list[Moment] = []
+        self._front = MergedFront(problem, archive_limit)
+        self._unmerged, self._unmerged_count = [standing.front], 0  # most runs never need them
+        self._earlier_seconds, self._started = standing.seconds, 0.0
+        self._heard = [time.monotonic()] * len(self.statuses)
+
+    def start_clock(self) -> None:
+        self._started = time.monotonic()
+        self.expect_all()
+
+    @property
+    def seconds(self) -> float:
+        """Of search, those before a resume included."""
+        return self._earlier_seconds + (time.monotonic() - self._started if self._started else 0)
+
+    def silence(self, island: int) -> float:
+        return time.monotonic() - self._heard[island]
+
+    def expect_all(self) -> None:
+        """Silence counts from now."""
+        self._heard = [time.monotonic()] * len(self.statuses)
+
+    def record(self, island: int, status: Status) -> None:
+        self.statuses[island], self._heard[island] = status, time.monotonic()
+
+    def rewind(self) -> None:
+        """For a new coordinator."""
+        self.cursor = Cursor()
+
+    def take(self, news: News) -> None:
+        self.cursor, self._score = news.cursor, news.score
+        self._history += news.moments
+        for island, status in news.statuses.items():
+            known = self.statuses[island]
+            if status.restarts >= known.restarts and not known.has_ended:
+                self.record(island, status)
+        if self._unmerged_count > _MOST_UNMERGED:
+            self._merge()
+        if count := len(news.finds.solutions):
+            self._unmerged.append(news.finds)
+            self._unmerged_count += count
+
+    def front(self) -> Finds:
+        self._merge()
+        return self._front.since(0)
+
+    def overview(self) -> Overview:
+        return Overview(self.seconds, list(self.statuses), self._score)
+
+    def standing(self, front: Finds) -> Standing:
+        """As a new coordinator needs it: without the islands' states."""
+        islands = [Saved(status) for status in self.statuses]
+        return Standing(islands, front, self.seconds, self._score.thinned)
+
+    def outcome(self) -> Outcome:
+        """Of the run so far."""
+        return self._outcome(self.front(), self.seconds, self._history)
+
+    def final_outcome(self, last: News) -> Outcome:
+        self._unmerged_count = 0
+        self.take(last)
+        end = last.moments[-1]
+        earlier = [moment for moment in self._history if moment.seconds < end.seconds]
+        return self._outcome(last.finds, end.seconds, [*earlier, end])
+
+    def _outcome(self, front: Finds, seconds: float, history: list[Moment]) -> Outcome:
+        pairs = zip(self.saved, self.statuses, strict=True)
+        islands = [saved or Saved(status) for saved, status in pairs]
+        standing = Standing(islands, front, seconds, self._score.thinned)
+        return Outcome(replace(self.overview(), seconds=seconds), standing, list(history))
+
+    def _merge(self) -> None:
+        for finds in self._unmerged:
+            self._front.add(finds)
+        self._unmerged, self._unmerged_count = [], 0
+
+
+def _as_new(status: Status) -> Status:
+    return replace(status, state="searching", limit_reached=None, error=None)

@@ -1,0 +1,33 @@
+"""All islands' fronts in one, which remembers who found what."""
+
+import numpy as np
+
+from mqap.algorithms.archive import Archive
+from mqap.algorithms.solutions import Solutions
+from mqap.instances.problem import Problem
+from mqap.islands.messages import NOBODY, Finds
+
+
+class MergedFront:
+    def __init__(self, problem: Problem, limit: int) -> None:
+        self.archive = Archive(problem, limit)
+
+    def add(self, finds: Finds) -> Solutions:
+        """Gives those that entered."""
+        entered = np.zeros(len(finds.finders), np.bool_)
+        for finder in np.unique(finds.finders).tolist():
+            rows = np.flatnonzero(finds.finders == finder)
+            with self.archive.crediting(finder - NOBODY):
+                entered[rows] = self.archive.add(finds.solutions[rows])
+        return finds.solutions[np.flatnonzero(entered)]
+
+    def since(self, arrivals: int) -> Finds:
+        """In order of arrival, rows are alike, which makes their costs quick to recompute."""
+        rows = self.archive.rows_since(arrivals)
+        origins = self.archive.store.origins[rows].astype(np.int64)
+        return Finds(self.archive.members(rows), origins + NOBODY)
+
+    def contributions(self, islands: int) -> list[int]:
+        origins = self.archive.store.origins[self.archive.rows()]
+        counts: list[int] = np.bincount(origins, minlength=islands + 1)[1:].tolist()
+        return counts

@@ -1,0 +1,138 @@
+"""From a run folder back to a job."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mqap import checkpoints, run_folder, summaries
+from mqap.algorithms import registry
+from mqap.algorithms.evaluator import Evaluator
+from mqap.algorithms.solutions import Solutions
+from mqap.algorithms.warming_up import warm_up
+from mqap.beginnings import Beginning
+from mqap.config import gather
+from mqap.instances import stored
+from mqap.instances.errors import InputError
+from mqap.instances.instance import Instance
+from mqap.instances.reduction import Reduction
+from mqap.instances.yaml_file import Document
+from mqap.islands.messages import NOBODY, Finds, Saved, Standing, Status
+from mqap.islands.plan import Stop
+from mqap.job import Job, announce_compiling
+from mqap.result import Result
+from mqap.watcher import Callback
+
+_REACHED_ITS_END = (*Stop.model_fields, "idle")
+
+log = logging.getLogger("mqap")
+
+
+def resume_run(
+    folder: Path,
+    more: Stop,
+    algorithms: Sequence[str | type],
+    address: str | None,
+    debug: bool,
+    callback: Callback | None,
+) -> Result:
+    run_folder.read_record(folder)  # before the lock, which would make the folder
+    with run_folder.reserved(folder, force=True):
+        record = run_folder.read_record(folder)
+        if record.stopped_by in _REACHED_ITS_END and more == Stop():
+            log.error("This run has ended. To search on, give a limit such as --time 60.")
+            return run_folder.load_result(folder)
+        job = _job(folder, record, more, algorithms)
+        job.check(address)
+        return job.run_reserved(address, debug, folder, callback)
+
+
+def _job(
+    folder: Path, record: run_folder.Record, more: Stop, algorithms: Sequence[str | type]
+) -> Job:
+    path, instance = folder / run_folder.RECORD, run_folder.read_instance(folder, record)
+    given = [registry.find(algorithm) for algorithm in algorithms]
+    with stored.reading(path, "the record of an mqap run"):
+        islands = [_with_agreed_code(island, given) for island in record.config["islands"]]
+        if len(islands) != len(record.islands):
+            raise ValueError
+    standing, stops = _standing(folder, record, instance), record.limits
+    settings = record.config | {"islands": islands}
+    if more != Stop():
+        statuses = [island.status for island in standing.islands]
+        settings["stop"], stops = _extended(more, standing.seconds, statuses)
+    history = tuple(
+        one for one in run_folder.read_history(folder) if one.seconds <= standing.seconds
+    )
+    config, document = gather(Document(settings, {(): str(path)}), {})
+    return Job(instance, config, document, Beginning(None, standing, history, stops))
+
+
+def _with_agreed_code(island: Mapping[str, Any], given: list[type]) -> dict[str, Any]:
+    """A folder may come from anyone, so code that it names is never loaded on its word."""
+    reference = str(island["algorithm"])
+    for algorithm in given:
+        if algorithm.__qualname__ == reference.rpartition(":")[2]:
+            return {**island, "algorithm": algorithm}
+    if not registry.is_installed(reference):
+        raise InputError(
+            f"the run has an algorithm of its own, {reference}, and mqap loads no code that a "
+            "folder names. If you trust it, name it yourself with --algorithm "
+            "(algorithms=[...] in Python)."
+        )
+    return dict(island)
+
+
+def _standing(folder: Path, record: run_folder.Record, instance: Instance) -> Standing:
+    """The newest checkpoint's, with any newer layouts of front.csv."""
+    reduction = Reduction(instance)
+    warm_up([], announce_compiling)
+    evaluate = Evaluator(reduction.problem).evaluate
+    identity = summaries.identity(instance, record.seed, len(record.islands))
+    standing = checkpoints.newest(folder, identity, evaluate)
+    if standing and standing.seconds >= record.seconds and record.has_ended:
+        return standing
+    if not standing:
+        nothing = Finds.by(NOBODY, Solutions.none(reduction.problem))
+        standing = Standing(_islands_of(record), nothing, record.seconds, record.thinned)
+    try:
+        listed = evaluate(reduction.core_layouts(run_folder.read_front(folder, instance)))
+    except InputError as error:
+        if not len(standing.front.solutions):
+            raise
+        log.error("Warning: %s Going on with the checkpoint's front.", error)
+        return standing
+    finders = np.concatenate([standing.front.finders, np.full(len(listed), NOBODY)])
+    return replace(standing, front=Finds(standing.front.solutions + listed, finders))
+
+
+def _islands_of(record: run_folder.Record) -> list[Saved]:
+    totals = ("generations", "evaluations", "cpu_seconds", "search_seconds", "restarts")
+    return [
+        Saved(Status(seconds=record.seconds, **{name: getattr(island, name) for name in totals}))
+        for island in record.islands
+    ]
+
+
+def _extended(
+    more: Stop, seconds: float, statuses: list[Status]
+) -> tuple[dict[str, float], list[Stop]]:
+    """The run's limits and each island's, when each goes on for `more` from where it is."""
+    stops = []
+    for index, status in enumerate(statuses):
+        used = {
+            "time": seconds,
+            "cpu_time": status.cpu_seconds,
+            "generations": status.generations,
+            "evaluations": status.evaluations,
+        }
+        own = more.shared(index, len(statuses)).model_dump(exclude_none=True)
+        stops.append(Stop(**{name: used[name] + amount for name, amount in own.items()}))
+    totals = {
+        name: (sum if name == "evaluations" else max)(getattr(stop, name) for stop in stops)
+        for name in more.model_dump(exclude_none=True)
+    }
+    return totals, stops

@@ -1,0 +1,146 @@
+"""Real actors die, raise and hang, and no reported point is lost."""
+
+import numpy as np
+import pytest
+
+import mqap
+
+from support.faults import PATIENCE, WIDE, kill_actor, stored_costs, uncovered
+from support.probes import Holder, Wanderer
+from support.runs import solve_on
+
+QUICK_CHECKPOINTS = {"checkpoint_seconds": 0.2}
+
+
+class Saboteur:
+    """A callback that kills once, and ends the run when all have worked on since."""
+
+    def __init__(self, pool, folder, islands, victims):
+        coordinator, handles = pool.actors([{}] * islands)
+        self.victims = [coordinator if one == "coordinator" else handles[one] for one in victims]
+        self.restarts = [int(index in victims) for index in range(islands)]
+        self.folder, self.stored, self.seen, self.at_death = folder, [], [], None
+
+    def __call__(self, progress):
+        self.seen.append(progress)
+        self.stored.append(stored_costs(self.folder, 8))
+        if self.at_death is None and len(self.stored[-1]) > 30:
+            self.at_death = progress
+            for victim in self.victims:
+                kill_actor(victim)
+        elif self.at_death:
+            return [island.restarts for island in progress.islands] == self.restarts and all(
+                now.state == "searching" and now.generations > then.generations + 30
+                for now, then in zip(progress.islands, self.at_death.islands, strict=True)
+            )
+        return False
+
+
+@pytest.mark.parametrize(
+    ("victims", "mode"),
+    [([1], "async"), (["coordinator"], "async"), ([0, 1, "coordinator"], "sync")],
+)
+def test_the_dead_come_back_and_nothing_is_lost(pool, tmp_path, victims, mode):
+    saboteur = Saboteur(pool, tmp_path, 2, victims)
+    settings = {"algorithm": Wanderer, "islands": 2, "migration": {"mode": mode}, "time": PATIENCE}
+    result = solve_on(pool, WIDE, saboteur, tmp_path, config=QUICK_CHECKPOINTS, **settings)
+    assert result.stopped_by == "callback"
+    assert [(one.state, one.restarts) for one in result.islands] == [
+        ("done", restarts) for restarts in saboteur.restarts
+    ]
+    earlier = np.vstack([*saboteur.stored, *(one.costs for one in result.history)])
+    assert uncovered(result.front.costs, earlier) == 0
+    qualities = [progress.quality for progress in saboteur.seen]
+    assert qualities == sorted(qualities)
+    for now, then in zip(result.islands, saboteur.at_death.islands, strict=True):
+        assert now.received > then.received  # it is wired in again
+    assert "restarted" in (tmp_path / "run.log").read_text()
+
+
+def test_from_its_checkpoint_a_killed_island_finds_what_an_unbroken_one_does(pool, tmp_path):
+    instance, island = mqap.load("KC30-3fl-1uni"), pool.actors([{}])[1][0]
+    settings = {"algorithm": "pasmoqap", "islands": 1, "generations": 300}
+    killed = []
+
+    def kill_once_saved(progress):
+        if not killed and list(tmp_path.glob("checkpoint-*")):
+            killed.append(kill_actor(island))
+
+    config = {"checkpoint_seconds": 0.01}
+    broken = solve_on(pool, instance, kill_once_saved, tmp_path, config=config, **settings)
+    assert broken.islands[0].restarts == 1
+    unbroken = solve_on(pool, instance, **settings)
+    assert broken.front.layouts.tolist() == unbroken.front.layouts.tolist()
+
+
+def test_a_coordinator_that_dies_at_the_very_end_costs_nothing(pool):
+    coordinator = pool.actors([{}])[0]
+
+    def kill_and_stop(progress):
+        if progress.points > 10 and not seen:
+            seen.append(progress.points)
+            kill_actor(coordinator)
+        return seen
+
+    seen = []
+    result = solve_on(pool, WIDE, kill_and_stop, algorithm=Wanderer, islands=1, time=PATIENCE)
+    assert result.islands[0].state == "done"
+    assert result.islands[0].generations >= len(result.front) >= seen[0] - 3
+
+
+@pytest.mark.parametrize("fault", ["raise", "exit", "sleep"])
+def test_without_a_checkpoint_an_island_starts_from_the_merged_front(pool, tmp_path, fault):
+    params = {"fault": fault, "once": tmp_path / "once", "log": tmp_path / "seeds", "pause": 0.05}
+    result = solve_on(
+        pool,
+        WIDE,
+        config={"step_timeout": 1},
+        islands=[{"algorithm": Wanderer, "params": params}],
+        generations=12,
+    )
+    (island,) = result.islands
+    assert (island.state, island.restarts, island.generations) == ("done", 1, 12)
+    assert int((tmp_path / "seeds").read_text()) >= 1
+    assert len(result.front) > 7  # with the same seed again, it would repeat itself
+
+
+def test_an_algorithm_that_keeps_raising_is_retired_with_its_traceback(pool, tmp_path):
+    islands = [{"algorithm": Wanderer, "params": {"fault": fault}} for fault in ("raise", None)]
+    result = solve_on(pool, WIDE, folder=tmp_path, islands=islands, generations=40)
+    assert [(one.state, one.restarts) for one in result.islands] == [("failed", 2), ("done", 0)]
+    log = (tmp_path / "run.log").read_text()
+    assert log.count('raise ZeroDivisionError("on purpose")') == 3
+    assert "Wanderer-1 is given up after 3 tries" in log
+
+
+def test_a_step_that_never_ends_cannot_outlast_a_cpu_limit(pool):
+    islands = [{"algorithm": Wanderer, "params": {"fault": "spin"}}]
+    with pytest.raises(mqap.RunError, match="its step had not ended"):
+        solve_on(pool, WIDE, islands=islands, cpu_time=0.2)
+    assert solve_on(pool, WIDE, islands=1, generations=1).islands[0].state == "done"
+
+
+def test_idle_islands_still_end_the_run_after_one_has_died(pool):
+    handles, killed = pool.actors([{}] * 3)[1], []
+
+    def kill_the_idle_one(progress):
+        if not killed and progress.islands[0].state == "idle":
+            killed.append(kill_actor(handles[0]))
+
+    idle = {"algorithm": Holder, "params": {"idle": True}, "count": 2}
+    result = solve_on(
+        pool, WIDE, kill_the_idle_one, islands=[idle, {"algorithm": Wanderer}], generations=100
+    )
+    assert [(one.state, one.restarts) for one in result.islands] == [
+        ("done", 1),
+        ("done", 0),
+        ("done", 0),
+    ]
+
+
+def test_an_actor_that_was_killed_for_good_is_replaced_for_the_next_run(pool):
+    import ray
+
+    ray.kill(pool.actors([{}] * 2)[1][1].actor)
+    runs = [solve_on(pool, WIDE, algorithm=Wanderer, islands=2, generations=3) for _ in range(2)]
+    assert [run.islands[1].state for run in runs] == ["failed", "done"]
