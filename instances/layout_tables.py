@@ -101,7 +101,7 @@ def _of_assignments(table: Table, facilities: Roster, locations: Roster) -> Layo
     """One layout after another, as `mqap pick` writes them."""
     groups: list[dict[int, Assignment]] = []
     seen: Counter[int] = Counter()
-    for one in read_assignments(table, locations):
+    for one in read_assignments(table, locations, is_layout=True):
         index = facilities.index(one.facility)
         if seen[index] == len(groups):
             groups.append({})

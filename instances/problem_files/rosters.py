@@ -10,7 +10,7 @@ import numpy as np
 from mqap.instances.arrays import Floats
 from mqap.instances.checks import check_size
 from mqap.instances.errors import InputError, counted
-from mqap.instances.tables.frames import UnsureOfNames
+from mqap.instances.tables.finding import UnsureOfNames
 from mqap.instances.tables.names import Roster, check_once, key, listed
 from mqap.instances.tables.pairs import Pairs, read_pairs
 from mqap.instances.tables.table import Name, Table, quoted

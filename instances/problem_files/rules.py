@@ -40,7 +40,7 @@ def read_today(data: Any, sources: Sources, locations: Roster) -> Today:
             for row in table.rows
         ]
         return Today(Mentions(table, None, len(rows)), as_layout(rows, locations))
-    rows = read_assignments(table, locations, "current")
+    rows = read_assignments(table, locations, is_layout=True)
     return Today(Mentions.of(table, [row.facility for row in rows]), as_layout(rows, locations))
 
 
@@ -52,7 +52,7 @@ def allowed_places(
     for rule in stated:
         table = sources.table((rule,), getattr(statement, rule), _HEADER)
         named, places = np.zeros(len(facilities), np.bool_), np.zeros_like(allowed)
-        for facility, location, _ in read_assignments(table, locations):
+        for facility, location, _ in read_assignments(table, locations, is_layout=False):
             index = facilities.index(facility)
             named[index] = True
             places[index, list(_places(location, locations))] = True

@@ -9,7 +9,7 @@ from mqap.instances.tables.names import key
 from mqap.instances.tables.records import Records
 from mqap.instances.tables.table import Row, Table
 from mqap.instances.tables.values import is_diagonal_mark, readings
-from mqap.instances.tables.workbooks import Workbook
+from mqap.instances.tables.workbooks import Workbook, is_remark
 from mqap.instances.yaml_file import Document, Place
 
 _ROLES = {
@@ -17,7 +17,6 @@ _ROLES = {
     **{role: role for role in ("scale", "settings", "objectives")},
     **{"rooms": "locations", "distance": "distances", "today": "current", "pins": "pin"},
 }
-_REMARKS = ("notes", "readme", "about", "help", "instructions")
 _SETTINGS = ("name", "metric", "floor_cost", "decimal")
 _OWN_TABLES = (*TERMS, "scale", "distances", "locations")
 _OWN_SETTINGS = ("maximize", "metric", "floor_cost")
@@ -41,7 +40,7 @@ class ProblemBook:
         if "objectives" in data:
             data["objectives"] = self._listed_objectives(data["objectives"])
         else:
-            others = [one for one in shown if one not in self._used and not _is_remark(one)]
+            others = [one for one in shown if one not in self._used and not is_remark(one)]
             data["objectives"] = {sheet: self._objective_in(sheet) for sheet in others}
         if not data["objectives"]:
             raise InputError(
@@ -120,10 +119,6 @@ class ProblemBook:
             len(str(cell)) < 3 for cell in ends[len(ends) // 2 :]
         )
         return {"ratings" if is_rated or name.startswith("rating") else "flows": table}
-
-
-def _is_remark(sheet: str) -> bool:
-    return key(sheet) in _REMARKS or sheet.startswith(("_", "#"))
 
 
 def _word(row: Row, column: int) -> str:

@@ -18,8 +18,8 @@ class Assignment(NamedTuple):
     line: int = 0
 
 
-def read_assignments(table: Table, locations: Roster, title: str = "") -> list[Assignment]:
-    """Facility and location, in either order. A location that nobody has is left out."""
+def read_assignments(table: Table, locations: Roster, is_layout: bool) -> list[Assignment]:
+    """Facility and location, in either order. A layout may list locations that nobody has."""
 
     def is_location(cell: Cell) -> bool:
         text = text_of(cell)
@@ -29,11 +29,12 @@ def read_assignments(table: Table, locations: Roster, title: str = "") -> list[A
         return any(is_location(row[at]) or isinstance(row[at], float) for at in row.filled)
 
     records = Records(table, (FACILITY, LOCATION), is_data)
-    if records.header and len(records.free) == 1:  # a dict in which nobody has a location
+    if len(records.free) == 1:
+        if not table.in_memory:
+            raise table.error("it needs two columns, like facility,location. Add the other.")
         records.free.append(records.free[0] + 1)
     facility = records.named(FACILITY, exactly=True)
-    location = records.titled(title) if title else None
-    location = records.named(LOCATION, exactly=True) if location is None else location
+    location = records.named(LOCATION, exactly=True)
     if location is None:
         fitting = [column for column in records.free if records.mostly(column, is_location)]
         if len(fitting) == len(records.free) == 2 and facility is None:
@@ -49,7 +50,7 @@ def read_assignments(table: Table, locations: Roster, title: str = "") -> list[A
             row.number,
         )
         for row in records.rows
-        if not (is_blank(row[facility]) and is_location(row[location]))
+        if not (is_layout and is_blank(row[facility]) and is_location(row[location]))
     ]
 
 

@@ -49,6 +49,7 @@ class TableFiles:
         if sheet is not None:
             return book.table(sheet)
         sheets = book.in_use() or book.names[:1]
+        sheets = [name for name in sheets if not workbooks.is_remark(name)] or sheets
         if len(sheets) != 1:
             sheets = [name for name in likely_sheets if book.find(name)]
         if not sheets:

@@ -9,6 +9,7 @@ from mqap.instances.arrays import Floats
 from mqap.instances.checks import check_size
 from mqap.instances.scaling import rounded_like
 from mqap.instances.tables import frames
+from mqap.instances.tables.finding import Finder
 from mqap.instances.tables.names import check_once, key
 from mqap.instances.tables.records import AMOUNT, FACILITY, FROM, LOCATION, TO, Records, header_in
 from mqap.instances.tables.table import Cell, Name, Row, Table
@@ -47,17 +48,17 @@ def read_pairs(
 
     A list with several columns of amounts gives the one called `title`.
     """
-    frame = frames.by_names(table, kind, known, square)
+    finder = Finder(table, kind, known, square)
     ends = (FROM, TO) if square else (FACILITY, LOCATION)
-    if frame is None and _is_list(table, kind, ends, square):
+    header = header_in(table.content, ends, lambda row: len(row.filled) < 3)
+    frame = None if header else finder.by_names()
+    if header or (frame is None and _is_list(table, kind, square)):
         return _of_list(table, kind, ends, adds_repeats, title)
-    return _of_matrix(table, kind, frame or frames.by_shape(table, kind, known, square), square)
+    return _of_matrix(table, kind, frame or finder.by_shape(), square)
 
 
-def _is_list(table: Table, kind: Values, ends: tuple[Collection[str], ...], square: bool) -> bool:
+def _is_list(table: Table, kind: Values, square: bool) -> bool:
     rows = [row for row in table.content[:200] if len(row.filled) > 1]
-    if header_in(rows, ends, lambda row: False):
-        return True
     named = sum(sum(frames.is_name(row[at], kind) for at in row.filled[:4]) > 1 for row in rows)
     if named > max(1, len(rows) / 2) or named == len(rows) == 1:
         return True
@@ -73,16 +74,16 @@ def _is_list(table: Table, kind: Values, ends: tuple[Collection[str], ...], squa
 def _of_list(
     table: Table, kind: Values, ends: tuple[Collection[str], ...], adds_repeats: bool, title: str
 ) -> Pairs:
-    below = {key(row.text(at)) for row in table.content[-200:][1:] for at in row.filled[:2]}
-
     def is_data(row: Row) -> bool:
+        """A first row whose amount is amiss must not pass for a header."""
         if any(kind.accepts(row[at]) for at in row.filled[2:]):
             return True
-        repeats = sum(row.cells == other.cells for other in table.content[-200:]) > 1
-        is_first = row is table.content[0] and not repeats
-        return is_first and any(key(row.text(at)) in below for at in row.filled[:2])
+        others = (other for other in table.content[:2000] if other.cells != row.cells)
+        names = {key(other.text(at)) for other in others for at in row.filled[:2]}
+        return any(key(row.text(at)) in names for at in row.filled[:2])
 
-    records = Records(table, ends, is_data, fewest_cells=3)
+    header = header_in(table.content, ends, lambda row: False)
+    records = Records(table, ends, is_data, fewest_cells=3, header=header)
     origin, target = records.named(ends[0]), records.named(ends[1])
     amount = records.titled(title) if title else None
     amount = records.named(AMOUNT) if amount is None else amount

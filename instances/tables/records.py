@@ -39,8 +39,9 @@ class Records:
         first = header or next((row for row in rows if len(row.filled) >= fewest_cells), rows[0])
         table.skip(rows[: rows.index(first)], "the title")
         rows = table.without_footnotes(rows[rows.index(first) :])
-        self.header = None if is_data(first) else first
+        self.header = header or (None if is_data(first) else first)
         self.rows = [row for row in rows if self.header is None or row.cells != first.cells]
+        self.rows = table.without_units(self.rows) if self.header else self.rows
         self._totals = [row for row in self.rows if _is_total_row(row, self.rows[-1])]
         totals = set(self._totals)
         self.rows = [row for row in self.rows if row not in totals]

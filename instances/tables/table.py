@@ -1,5 +1,6 @@
 """A grid of cells that remembers where each came from, and what was skipped in it."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,6 +14,8 @@ Cell: TypeAlias = str | float
 
 MOST_CELLS = 20_000_000
 MOST_TITLE_ROWS = 30
+
+_UNIT = re.compile(r"\(\D+\)|\[\D+\]|:?-+:?|[mck]?m|ft|kg|min|[%$€£]|EUR|USD|GBP|per \w+")
 
 
 class Name(NamedTuple):
@@ -88,11 +91,18 @@ class Table:
         self.skip(rows[end:], "the remark")
         return rows[:end]
 
+    def without_units(self, rows: list[Row]) -> list[Row]:
+        """Takes the rows below a header."""
+        if rows and all(_UNIT.fullmatch(rows[0].text(column)) for column in rows[0].filled):
+            self.skip(rows[:1], "the unit")
+            return rows[1:]
+        return rows
+
     def _is_comment(self, row: Row) -> bool:
         first = row[row.filled[0]]
         if self.in_memory or not isinstance(first, str):
             return False
-        return first.startswith("# ") or (first.startswith("#") and len(row.filled) == 1)
+        return first.startswith("# ") or (first.startswith(("#", "```")) and len(row.filled) == 1)
 
 
 def text_of(cell: Cell) -> str:

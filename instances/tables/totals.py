@@ -16,7 +16,7 @@ _TOTAL = re.compile(
 
 
 def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell.casefold()))
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(" ".join(cell.casefold().split())))
 
 
 def check_total(table: Table, row: Row, column: int, parts: Floats) -> None:

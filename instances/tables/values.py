@@ -17,7 +17,8 @@ from mqap.instances.text import number_text
 
 Where: TypeAlias = Callable[[int, int], str]
 
-_MINUS = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", "-"))
+_PLAIN = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # from full width
+_PLAIN |= dict.fromkeys([*range(0x2010, 0x2016), 0x2212], "-")
 _CURRENCY = re.compile(r"[$€£¥₹]")
 _DIAGONAL_MARKS = {"x", "xx", "xxx", "\u00d7", "*", "/", "\\", ".", "·", "n/a", "na", "nan"}
 _LONGEST = 60
@@ -45,7 +46,7 @@ class Values(Protocol):
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and not _CURRENCY.sub("", cell).translate(_MINUS).strip("- ")
+    return isinstance(cell, str) and not _CURRENCY.sub("", cell).translate(_PLAIN).strip("- ")
 
 
 def is_diagonal_mark(cell: Cell) -> bool:
@@ -59,13 +60,14 @@ def readings(cell: Cell) -> dict[str, float]:
         return dict.fromkeys(_SPELLINGS, cell)
     if len(cell) > _LONGEST:
         return {}
-    text = cell.translate(_MINUS)
+    text = cell.translate(_PLAIN)
     text = re.sub(r"^([-(]?)[$€£¥₹]\s*|\s*[$€£¥₹]$", r"\1", text, count=1)
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
     values = {}
     for decimal, spelling in _SPELLINGS.items():
-        if found := spelling.fullmatch(text):
+        found = spelling.fullmatch(text)
+        if found and not (found["mark"] and found["exponent"]):
             whole = re.sub(r"\D", "", found["whole"])
             fraction, exponent = found["fraction"] or "0", found["exponent"] or ""
             values[decimal] = float(f"{found['sign']}{whole}.{fraction}{exponent}")

@@ -11,6 +11,7 @@ from mqap.instances.errors import InputError, unknown
 from mqap.instances.tables.names import key
 from mqap.instances.tables.table import MOST_CELLS, Cell, Row, Table, cell_address
 
+_REMARKS = ("notes", "readme", "about", "help", "instructions")
 _MOST_BYTES = 250_000_000
 
 # The reader gives a blank for an error, and for a formula that was never worked out. A blank flow
@@ -78,6 +79,10 @@ class Workbook:
                 reason = "this is not an xlsx or ods workbook, or it is damaged or has a password. "
                 reason += "Open it in a spreadsheet, and save it as xlsx."
             raise InputError(f"{self.path}: {reason}") from None
+
+
+def is_remark(sheet: str) -> bool:
+    return key(sheet) in _REMARKS or sheet.startswith(("_", "#"))
 
 
 def _checked_copy(path: Path) -> io.BytesIO:
