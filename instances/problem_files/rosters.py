@@ -147,7 +147,8 @@ def _distinct(names: list[Name]) -> list[Name]:
 
 def _is_staircase(first: list[Name], second: list[Name]) -> bool:
     """A, B, C along one side and B, C, D along the other."""
-    return [key(one.text) for one in first[1:]] == [key(one.text) for one in second[:-1]] != []
+    down, across = ([key(name.text) for name in names] for names in (first, second))
+    return down[1:] == across[:-1] != [] and down[0] != across[-1]
 
 
 def _only_counts(mentions: Mentions, prefix: str) -> bool:

@@ -13,7 +13,7 @@ from mqap.instances.tables.table import (
     quoted,
 )
 from mqap.instances.tables.totals import is_total
-from mqap.instances.tables.values import Values, is_blank, is_diagonal_mark, readings
+from mqap.instances.tables.values import Values, is_diagonal_mark, readings
 
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 
@@ -114,14 +114,14 @@ def unlabelled(table: Table, rows: list[Row], square: bool) -> Frame:
     if table.in_memory:
         _check_lengths(table, table.rows, every)
         return Frame(None, None, table.rows, every, exact=True)
-    fits = square and len(whole) == len(every)
+    fits = square and len(whole) == len(every) and all(is_nothing(whole[at][at]) for at in every)
     diagonal = [row[at] for row, at in zip(rows, columns, strict=False)]
     is_marked = len(rows) == len(columns) and all(c != "" and is_nothing(c) for c in diagonal)
     if fits and not is_marked and any(row[at] == "" for row in rows for at in columns):
         rows, columns = whole, every
-    elif square and not is_marked and not all(map(is_blank, diagonal)):
+    elif square and not all(map(is_nothing, diagonal)):
         for row, at in ((rows[0], columns[-1]), (rows[-1], columns[0])):
-            if row[at] == "" and not all(map(is_nothing, diagonal)):
+            if row[at] == "":
                 raise table.error(
                     "without names, it is not clear where this matrix begins and ends. Add names "
                     "along both sides, or write 0 in its empty cells.",

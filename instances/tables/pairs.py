@@ -59,7 +59,7 @@ def read_pairs(
 
 def _is_list(table: Table, kind: Values, square: bool) -> bool:
     rows = [row for row in table.content[:200] if len(row.filled) > 1]
-    named = sum(sum(frames.is_name(row[at], kind) for at in row.filled[:4]) > 1 for row in rows)
+    named = sum(frames.is_name(row[row.filled[1]], kind) for row in rows)
     if named > max(1, len(rows) / 2) or named == len(rows) == 1:
         return True
     if not square or not rows or {len(row.filled) for row in rows} != {3}:
@@ -68,7 +68,7 @@ def _is_list(table: Table, kind: Values, square: bool) -> bool:
     if all(frames.is_name(rows[0][at], kind) for at in rows[0].filled):
         diagonal = (row[at] for row, at in zip(rows[1:], rows[0].filled, strict=False))
         return len(rows) != 4 or not all(map(frames.is_nothing, diagonal))
-    return len(rows) > 3 and len({tuple(row.filled) for row in rows}) == 1
+    return len(rows) not in (1, 3) and len({tuple(row.filled) for row in rows}) == 1
 
 
 def _of_list(
@@ -76,7 +76,7 @@ def _of_list(
 ) -> Pairs:
     def is_data(row: Row) -> bool:
         """A first row whose amount is amiss must not pass for a header."""
-        if any(kind.accepts(row[at]) for at in row.filled[2:]):
+        if any(kind.accepts(row[at]) for at in row.filled[2:]) or len(table.content) == 1:
             return True
         others = (other for other in table.content[:2000] if other.cells != row.cells)
         names = {key(other.text(at)) for other in others for at in row.filled[:2]}

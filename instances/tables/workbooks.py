@@ -23,7 +23,7 @@ _AS_TEXT = (
         rb"<f\b[^<>]*(?:/>|>([^<]*)</f>)(?:<v ?/>|<v></v>)?</c>",
         rb'<c \1 t="str"><v>=\2</v></c>',
     ),
-    (rb'office:string-value=""( [^<>]*value-type="error")', rb"\1"),
+    (rb'(?:office:string-value=""([^<>]*))?calcext:value-type="error"', rb"\1"),
     (
         rb'<table:table-cell (?![^<>]*value-type)[^<>]*table:formula="[^"]*"[^<>]*/>',
         rb'<table:table-cell office:value-type="string" office:string-value="=..."/>',

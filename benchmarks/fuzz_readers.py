@@ -1,0 +1,168 @@
+"""Feeds untidy and damaged files to every reader: python -m benchmarks.fuzz_readers [SEEDS]
+
+Each seed makes a random problem in every format. Untidy files must give the costs of the
+definition. A file with one number changed must not give the same instance. A damaged file must
+give a result or an InputError, and no other error, within a time limit.
+"""
+
+import logging
+import random
+import re
+import signal
+import sys
+import tempfile
+import time
+import traceback
+import zipfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+import mqap
+from mqap.instances import knowles_corne, stored
+from mqap.instances.layout_files import csv_chunks, po_chunks, read_layouts
+from mqap.instances.problem_files import template
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from support.planners import Plan, check_read_right, write_files
+
+HANG_SECONDS = 20
+PIECES = [
+    *(bytes([one]) for one in b"\n\r\t,;|\"' #-.:0[]{}&*!<>\0\xff"),
+    *(b"1e999", b"nan", b"9" * 30, b"1,234", b"Total", b"from,to", b"x,y", b"\n\n", b",,,,", b"~"),
+    *("\u0663".encode(), "\u00b2".encode(), b"\xef\xbb\xbf", b"1000000", b"-1", b"1_0"),
+]
+
+
+def damaged(data: bytes, rng: random.Random) -> bytes:
+    for _ in range(rng.choice([1, 1, 2, 5])):
+        at, lines = rng.randint(0, len(data)), data.splitlines(keepends=True) or [b""]
+        line, words = rng.randrange(len(lines)), list(re.finditer(rb"[\w.]+", data))
+        start, end = rng.choice(words).span() if words else (0, 0)
+        data = rng.choice(
+            [
+                data[:at],
+                data[:at] + data[at + rng.randint(1, 8) :],
+                data[:at] + rng.choice(PIECES) + data[at:],
+                data[:start] + rng.choice([b"", *PIECES]) + data[end:],
+                data.replace(data[start:end], rng.choice([b"", *PIECES])) if end else data,
+                b"".join(lines[:line] + lines[line + 1 :]),
+                b"".join(lines[: line + 1] + lines[line:]),
+                b"".join(lines[line : line + rng.randint(1, 3)]),
+                b"".join(rng.sample(lines, len(lines))),
+            ]
+        )[:200_000]
+    return data
+
+
+def damage(path: Path, rng: random.Random) -> None:
+    """In an archive, mostly one of its parts, since its checksums would catch anything else."""
+    if not zipfile.is_zipfile(path) or rng.random() < 0.2:
+        path.write_bytes(damaged(path.read_bytes(), rng))
+        return
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    victim = rng.choice(
+        [name for name in parts if re.search("sheet|content|strings|npy", name, re.I)]
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in parts.items():
+            archive.writestr(name, damaged(data, rng) if name == victim else data)
+
+
+def samples(seed: int, folder: Path) -> Iterator[tuple[Path, Callable[[], object]]]:
+    """Sound files, each with the call that reads it."""
+    plan, rng = Plan(seed), np.random.default_rng(seed)
+    problem = write_files(plan, folder, seed)
+    instance = mqap.load(problem)
+    check_read_right(plan, instance)
+    for path in sorted(folder.iterdir()):
+        yield path, lambda: mqap.load(problem)
+
+    n = int(rng.integers(2, 6))
+    plain = mqap.Instance(rng.integers(0, 99, (2, n, n)), rng.integers(0, 99, (n, n)))
+    knowles_corne.write(plain, folder / "named.dat")
+    rows = (folder / "named.dat").read_text().split("\n", 1)[1]
+    (folder / "bare.dat").write_text(f"{n} 2\n{rows}")
+    (folder / "qaplib.dat").write_text(f"{n}\n" + " \n".join(rows.split()[: 2 * n * n]))
+    (folder / "book.xlsx").write_bytes(template.workbook())
+    stored.write(instance, folder / "stored.npz")
+    np.savez(folder / "own.npz", flows=plain.flows, distances=plain.distances[0])
+    for name in ("named.dat", "bare.dat", "qaplib.dat", "book.xlsx", "stored.npz", "own.npz"):
+        yield folder / name, lambda name=name: mqap.load(folder / name)
+
+    places, size = len(instance.locations), len(instance.facilities)
+    layouts = np.array([rng.permutation(places)[:size] for _ in range(3)])
+    costs = instance.evaluate(layouts)
+    (folder / "front.csv").write_bytes(b"".join(csv_chunks(instance, costs, layouts)))
+    (folder / "front.PO").write_bytes(b"".join(po_chunks(instance, costs, layouts)))
+    head, tail = (" ".join(map(str, one.tolist())) for one in (costs[0], layouts[0] + 1))
+    (folder / "best.sln").write_text(f"{size} {head}\n{tail}\n")
+    for name in ("front.csv", "front.PO", "best.sln"):
+        given = read_layouts(folder / name, instance).layouts
+        assert np.array_equal(given, layouts[: len(given)])
+        yield folder / name, lambda name=name: read_layouts(folder / name, instance)
+
+
+def check_a_changed_number_shows(seed: int, folder: Path) -> None:
+    """In a tidy table of flows or costs, no number may be passed over without a word."""
+    plan, rng = Plan(seed), random.Random(seed)
+    problem = write_files(plan, folder, seed, tidy=True)
+    before = mqap.load(problem).checksum
+    for name in re.findall(r"(?:flows|_costs): (\S+)", problem.read_text("utf-8")):
+        text = (folder / name).read_text("utf-8")
+        last_cells = re.finditer(r"(?<=,)[\d.]+$", text.partition("\n")[2], re.MULTILINE)
+        for at in rng.sample(found := [one.start() for one in last_cells], min(1, len(found))):
+            at += text.index("\n") + 1
+            (folder / name).write_text(f"{text[:at]}7{text[at:]}", "utf-8")
+            assert mqap.load(problem).checksum != before, f"{name} at {at}"
+            (folder / name).write_text(text, "utf-8")
+
+
+def fuzz(seeds: range, scratch: Path) -> Counter[str]:
+    """How many files were read, refused, or failed. Each failure is printed with its seed."""
+    outcomes: Counter[str] = Counter()
+    for seed in seeds:
+        rng = random.Random(seed)
+        with tempfile.TemporaryDirectory(dir=scratch) as folder:
+            check_a_changed_number_shows(seed, Path(folder))
+        with tempfile.TemporaryDirectory(dir=scratch) as folder:
+            for path, read in samples(seed, Path(folder)):
+                sound = path.read_bytes()
+                for _ in range(2):
+                    damage(path, rng)
+                    outcomes[outcome(read, f"seed {seed}, {path.name}")] += 1
+                    path.write_bytes(sound)
+    return outcomes
+
+
+def outcome(read: Callable[[], object], label: str) -> str:
+    usual = signal.signal(signal.SIGVTALRM, _give_up)
+    signal.setitimer(signal.ITIMER_VIRTUAL, HANG_SECONDS)
+    try:
+        read()
+    except mqap.InputError:
+        return "refused"
+    except Exception:
+        print(f"{label}: {traceback.format_exc(limit=-2)}")
+        return "failed"
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, usual)
+    return "read"
+
+
+def _give_up(*_: object) -> None:
+    raise SystemExit(
+        f"A reader took over {HANG_SECONDS} s of CPU:\n{''.join(traceback.format_stack())}"
+    )
+
+
+if __name__ == "__main__":
+    logging.disable()
+    began, bounds = time.process_time(), [int(word) for word in sys.argv[1:]] or [1000]
+    counts = fuzz(range(*bounds), Path(tempfile.gettempdir()))
+    print(f"{dict(counts)} in {time.process_time() - began:.0f} s of CPU")
+    sys.exit("failed" in counts)
