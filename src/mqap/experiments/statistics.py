@@ -64,7 +64,7 @@ def signed_ranks(first: ArrayLike, second: ArrayLike) -> Floats:
     ours, theirs = np.asarray(first, np.float64), np.asarray(second, np.float64)
     differences = ours[ours != theirs] - theirs[ours != theirs]
     ranks: Floats = stats.rankdata([rounded(abs(one)) for one in differences])
-    return np.sign(differences) * ranks
+    return np.where(differences > 0, ranks, -ranks)
 
 
 def holm(p_values: Sequence[float], family: int = 0) -> list[float]:

@@ -26,7 +26,8 @@ _MOST_PAIRS = 10**6  # beyond it, a tree finds nearest points sooner than moocor
 
 def flipped(costs: Numbers, maximize: Flags) -> Floats:
     """Maximised objectives negated, or negated back."""
-    return np.where(maximize, -1.0, 1.0) * costs + 0.0  # the sum turns -0 into 0
+    signed: Floats = np.where(maximize, -1.0, 1.0) * costs
+    return signed + 0.0  # turns -0 into 0
 
 
 def as_points(costs: Numbers, maximize: Flags) -> Points:
@@ -131,7 +132,7 @@ def share_found(points: Points, reference: KDTree) -> float:
 
 def extremes(reference: Points) -> Floats:
     """For each objective, the point that is worst on it: with two objectives, the ends."""
-    return reference[reference.argmax(axis=0)]
+    return np.asarray(reference[reference.argmax(axis=0)])
 
 
 def spread(points: Points, ends: Floats) -> float:

@@ -38,6 +38,7 @@ INDICATORS = {
     "share_found": Indicator("Share found", True, "of the reference front's points"),
     "dominance_rank": Indicator("Dominance rank", False, "the number of better fronts"),
 }
+COUNTS = ("points", "dominance_rank")
 
 
 class Gathering:

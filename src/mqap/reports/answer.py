@@ -100,7 +100,7 @@ def _against(verdicts: Verdicts, setup: str, rival: str) -> str:
             p = f" (p {sign} {p_value(max(found.values()))})"
             parts.append(f"{words} on {where}{p if outcome in ('better', 'worse') else ''}")
     effect = median(test.effect for test in tests.values())
-    size = next(word for least, word in _EFFECTS if abs(effect - 0.5) >= least)
+    size = next(word for least, word in _EFFECTS if round(abs(effect - 0.5), 2) >= least)
     text = f"{setup} against {rival}: {'; '.join(parts)}. "
     text += f"{'Median A12' if len(tests) > 1 else 'A12'} {effect:.2f} ({size})."
     across = verdicts.across(setup, rival)

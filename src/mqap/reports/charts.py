@@ -151,7 +151,7 @@ def fronts(rows: Rows, setups: list[str], axes: Sequence[str]) -> Spec:
 def _data(fields: Sequence[str], rows: Rows) -> alt.InlineData:
     """As CSV, which is a third of the size of JSON records."""
     lines = (",".join(f"{value:.12g}" for value in row) for row in rows)
-    numbers = alt.CsvDataFormat(type="csv", parse=alt.Parse(**dict.fromkeys(fields, "number")))
+    numbers = alt.CsvDataFormat(type="csv", parse=dict.fromkeys(fields, "number"))
     return alt.InlineData(values="\n".join([",".join(fields), *lines]), format=numbers)
 
 
@@ -163,9 +163,10 @@ def _pick(names: Iterable[str], field: str) -> str:
     return f"{json.dumps(_shown(names))}[datum.{field}]"
 
 
-def _panels(chart: alt.Chart | alt.LayerChart, names: list[str], columns: int) -> alt.FacetChart:
+def _panels(chart: Any, names: list[str], columns: int) -> alt.FacetChart:
     header = alt.Header(title=None, labelExpr=_pick(names, "value"))
-    return chart.facet(alt.Facet("panel:O", header=header), columns=columns)
+    panels: alt.FacetChart = chart.facet(alt.Facet("panel:O", header=header), columns=columns)
+    return panels
 
 
 def _x(field: str, title: str) -> alt.X:

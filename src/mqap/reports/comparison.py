@@ -62,7 +62,8 @@ def compare_files(
     if not len(best):
         raise InputError(f"{reference or paths[0]}: there are no points in it. Give some.")
 
-    scorer = Scorer(objectives, maximize, seen, best, source, instance and reference_for(instance))
+    best_known = reference_for(instance) if instance else None
+    scorer = Scorer(objectives, maximize, seen, best, source, best_known)
     panel = Panel(fronts.values(), scorer.basis.scale)
     scores = {name: scorer.scores(points, panel.rank(points)) for name, points in fronts.items()}
     return Comparison(fronts, scorer, scores, _notes(given, targets, fronts, scorer))

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from mqap.indicators import measures
-from mqap.indicators.scoring import INDICATORS
+from mqap.indicators.scoring import COUNTS, INDICATORS
 from mqap.instances.csv_text import csv_line
 from mqap.reports import latex
 from mqap.reports.comparison import Comparison, pairwise
@@ -16,7 +16,6 @@ from mqap.reports.pages import REPORT
 from mqap.reports.tables import Cell, Table, decimals_for, markdown, number
 
 _MOST_SIDE_BY_SIDE = 10
-_COUNTS = ("points", "dominance_rank")
 _TITLE = "Fronts compared"
 
 
@@ -41,7 +40,8 @@ def as_csv(comparison: Comparison) -> str:
         (name, *scores.values(), str(not basis.approximate), basis.source)
         for name, scores in comparison.scores.items()
     )
-    return "".join(map(csv_line, [("front", *INDICATORS, "hypervolume_exact", "reference"), *rows]))
+    header = csv_line(("front", *INDICATORS, "hypervolume_exact", "reference"))
+    return header + "".join(map(csv_line, rows))
 
 
 def tables(comparison: Comparison) -> list[Table]:
@@ -115,7 +115,7 @@ def _indicators(comparison: Comparison) -> Table:
             best = (
                 (max if indicator.higher_is_better else min)(defined) if len(defined) > 1 else None
             )
-            decimals = 0 if key in _COUNTS else decimals_for(values)
+            decimals = 0 if key in COUNTS else decimals_for(values)
             rough = key == "hypervolume" and comparison.scorer.basis.approximate
             header.append(indicator.title + " (approximate)" * rough)
             columns.append([Cell(number(value, decimals), value == best) for value in values])

@@ -139,7 +139,8 @@ def _typical(scores: Scores, setup: str, sketches: list[_Sketch], basis: Basis) 
     values = scores.samples.get(setup, np.empty(0))
     if len(values) < scores.finished[setup]:  # undefined for some, so they are out of step
         values = np.array([len(one.sample) for one in sketches])
-    return sketches[np.argsort(values[: len(sketches)], kind="stable")[len(sketches) // 2]].sample
+    order = np.argsort(values[: len(sketches)], kind="stable")
+    return sketches[int(order[len(order) // 2])].sample
 
 
 def _only(shown: int, all_setups: int) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from mqap.experiments import statistics
 from mqap.experiments.analysis import Scores, Summary
 from mqap.experiments.verdicts import Outcome
-from mqap.indicators.scoring import INDICATORS, Basis, Indicator
+from mqap.indicators.scoring import COUNTS, INDICATORS, Basis, Indicator
 from mqap.instances.errors import counted
 from mqap.instances.text import number_text
 from mqap.reports.answer import method
@@ -19,7 +19,6 @@ _TIMINGS = {
     "seconds": Indicator("Seconds", False, "of search, on the wall clock"),
     "cpu_seconds": Indicator("CPU seconds", False, "summed over the islands"),
 }
-_COUNTS = ("points", "dominance_rank")
 
 
 def all_tables(findings: Findings, scores: Sequence[Scores], setups: list[str]) -> list[Table]:
@@ -56,7 +55,7 @@ def _means(findings: Findings, scores: Sequence[Scores], setups: list[str], name
     for one in scores:
         if summaries := one.summaries.get(name):
             means = [summary.mean for summary in summaries.values()]
-            decimals = 1 if name in _COUNTS else decimals_for(means)
+            decimals = 1 if name in COUNTS else decimals_for(means)
             best = best_of(means) if len(set(means)) > 1 and name not in _TIMINGS else None
             marks = _marks(findings, one.instance, setups) if tested else {}
             row = [

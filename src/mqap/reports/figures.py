@@ -65,10 +65,12 @@ def attainment_figures(
     ]
     if len(basis.objectives) > 2:
         note += " Fronts are projected on the first two objectives."
+    coarse = max(step for _, _, step, *_ in rows) > steps
+    sampled = " Long surfaces are drawn through an even sample of their corners." * coarse
     yield Figure(
         "attainment",
         "Attainment surfaces",
-        f"What at least one trial, half of the trials and every trial reached.{note}",
+        f"What at least one trial, half of the trials and every trial reached.{note}{sampled}",
         charts.attainment(rows, setups, axes),
     )
     if len(pair) == 2 and all(fronts[setup] for setup in pair):
