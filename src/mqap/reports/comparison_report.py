@@ -36,12 +36,10 @@ def headline(comparison: Comparison) -> str:
 
 def as_csv(comparison: Comparison) -> str:
     basis = comparison.scorer.basis
-    rows = (
-        (name, *scores.values(), str(not basis.approximate), basis.source)
-        for name, scores in comparison.scores.items()
-    )
-    header = csv_line(("front", *INDICATORS, "hypervolume_exact", "reference"))
-    return header + "".join(map(csv_line, rows))
+    lines = [csv_line(("front", *INDICATORS, "hypervolume_exact", "reference"))]
+    for name, scores in comparison.scores.items():
+        lines.append(csv_line([name, *scores.values(), str(not basis.approximate), basis.source]))
+    return "".join(lines)
 
 
 def tables(comparison: Comparison) -> list[Table]:
