@@ -16,6 +16,7 @@ import traceback
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,10 +24,13 @@ import numpy as np
 import mqap
 from mqap.instances import knowles_corne, stored
 from mqap.instances.layout_files import csv_chunks, po_chunks, read_layouts
+from mqap.instances.loading import read
 from mqap.instances.problem_files import template
+from mqap.instances.problem_files.schema import Objective, Statement
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.planners import Plan, check_read_right, write_files
+from support.spreadsheets import Habits
 
 HANG_SECONDS = 20
 PIECES = [
@@ -121,28 +125,75 @@ def check_a_changed_number_shows(seed: int, folder: Path) -> None:
             (folder / name).write_text(text, "utf-8")
 
 
+def check_a_bare_matrix(seed: int, folder: Path) -> str:
+    """Without names much is unclear, so it may be refused. It must not be wrong in silence."""
+    rng = random.Random(seed)
+    n, habits = rng.randint(2, 7), Habits(rng)
+    flows = np.random.default_rng(seed).integers(0, rng.choice([3, 9, 500]), (n, n))
+    flows = rng.choice([flows, flows + flows.T, np.triu(flows), np.tril(flows)])
+    np.fill_diagonal(flows, 0)
+    zero, diagonal = rng.choice([(0, 0), (0, "-"), (0, None), (None, 0), (None, "-"), (None, None)])
+    rows = [[diagonal if a == b else int(flows[a, b]) or zero for b in range(n)] for a in range(n)]
+    table = folder / habits.save(rows, folder / "bare")
+    try:
+        reading = read({"distances": 1 - np.eye(n), "objectives": {"cost": {"flows": table}}})
+    except mqap.InputError:
+        return "refused"
+    if np.array_equal(reading.instance.flows[0], flows) or reading.warnings:
+        return "read"
+    print(f"seed {seed}: {rows} was read as {reading.instance.flows[0].tolist()}")
+    return "failed"
+
+
+def odd_statement(rng: random.Random) -> dict:
+    """A sound statement in Python, with one of its parts replaced by anything at all."""
+
+    def anything(depth: int) -> object:
+        leaves = [None, "", "a", "b", "P", "Q", "x", "y", "from", "to", "Total", "-", True, b"a"]
+        leaves += [0, 1, 2, -1, 1.5, 10**400, np.nan, np.inf, 1j, np.eye(2), np.array(1), (), {}]
+        if not depth or rng.random() < 0.25:
+            return rng.choice(leaves)
+        items = [anything(depth - 1) for _ in range(rng.randint(1, 3))]
+        keys = rng.sample(["a", "b", "P", "Q", "x", "y", "from", "to", 0, 1, ("a", "b"), None], 3)
+        return rng.choice([items, items, dict(zip(keys, items, strict=False))])
+
+    objective = {"flows": {"a": {"b": 1}}, "move_costs": {"a": 1}, "placement_costs": np.eye(2)}
+    objective |= {"ratings": [["a", "b", "A"]], "scale": {"A": 1}}
+    statement = {"locations": {"P": (0, 0), "Q": (1, 1)}, "objectives": {"cost": objective}}
+    statement["current"] = {"a": "P", "b": "Q"}
+    part, keys = rng.choice(
+        [(statement, Statement.model_fields), (objective, Objective.model_fields)]
+    )
+    part[rng.choice(list(keys))] = anything(rng.randint(1, 3))
+    return statement
+
+
 def fuzz(seeds: range, scratch: Path) -> Counter[str]:
     """How many files were read, refused, or failed. Each failure is printed with its seed."""
     outcomes: Counter[str] = Counter()
     for seed in seeds:
         rng = random.Random(seed)
+        for _ in range(20):
+            statement = odd_statement(rng)
+            outcomes[outcome(partial(mqap.load, statement), f"seed {seed}, {statement}")] += 1
         with tempfile.TemporaryDirectory(dir=scratch) as folder:
             check_a_changed_number_shows(seed, Path(folder))
+            outcomes[check_a_bare_matrix(seed, Path(folder))] += 1
         with tempfile.TemporaryDirectory(dir=scratch) as folder:
-            for path, read in samples(seed, Path(folder)):
+            for path, reader in samples(seed, Path(folder)):
                 sound = path.read_bytes()
                 for _ in range(2):
                     damage(path, rng)
-                    outcomes[outcome(read, f"seed {seed}, {path.name}")] += 1
+                    outcomes[outcome(reader, f"seed {seed}, {path.name}")] += 1
                     path.write_bytes(sound)
     return outcomes
 
 
-def outcome(read: Callable[[], object], label: str) -> str:
+def outcome(reader: Callable[[], object], label: str) -> str:
     usual = signal.signal(signal.SIGVTALRM, _give_up)
     signal.setitimer(signal.ITIMER_VIRTUAL, HANG_SECONDS)
     try:
-        read()
+        reader()
     except mqap.InputError:
         return "refused"
     except Exception:

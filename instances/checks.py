@@ -157,7 +157,7 @@ def check_placeable(
             break
         rivals = widened
     names = ", ".join(facilities[a] for a in rivals)
-    left = ", ".join(locations[at] for at in np.flatnonzero(places))
+    left = ", ".join(locations[at] for at in np.flatnonzero(places).tolist())
     fault = f"may use only {counted(int(places.sum()), 'location')} in all ({left})"
     raise InputError(
         f"{where}: no layout keeps the rules. {names} "

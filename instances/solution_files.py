@@ -1,6 +1,7 @@
 """Layouts as bare numbers: `.PO` fronts, QAPLIB's `.sln`, and plain rows of locations."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -16,42 +17,44 @@ Line = tuple[int, list[str]]
 
 _DIRECT, _INVERSE = "the location of each facility", "the facility at each location"
 _ROWS_TO_TRY = 20
+_SEPARATORS = ' \t,;[]()"'
 
 
 def read(path: Path, instance: Instance) -> LayoutFile | None:
     """None if the file has names or a title in it."""
     if re.search(rf"({'|'.join(map(re.escape, WORKBOOKS))})(#|$)", path.name, re.IGNORECASE):
         return None
-    lines = [(number, _words(text)) for number, text in content_lines(read_text(path))]
-    lines = [line for line in lines if line[1]]
-    if not lines:
+    texts = [line for line in content_lines(read_text(path)) if line[1].strip(_SEPARATORS)]
+    if not texts:
         raise InputError(f"{path}: there are no layouts in it. Write one on each line.")
-    n, first = len(instance.facilities), lines[0][1]
-    is_solution = first[0] == str(n) and len(first) < n and len(lines) > 1
+    lines = ((number, _words(text)) for number, text in texts)
+    n, first = len(instance.facilities), _words(texts[0][1]) or [""]
+    is_solution = first[0] == str(n) and len(first) < n and len(texts) > 1
     if is_solution or path.suffix.lower() == ".sln":
-        return _solution(path, lines, instance)
+        return _solution(path, list(lines), instance)
     numbers = {str(place + 1) for place in range(len(instance.locations))}
     is_header = set(first) == set(instance.facilities) and (
-        not numbers.issuperset(first) or (tuple(first) == instance.facilities and len(lines) > 1)
+        not numbers.issuperset(first) or (tuple(first) == instance.facilities and len(texts) > 1)
     )
     if is_header or not all(map(NUMBER.fullmatch, first)):
         return None
     return of_lines(path, lines, instance)
 
 
-def of_lines(path: Path, lines: list[Line], instance: Instance) -> LayoutFile:
+def of_lines(path: Path, lines: Iterable[Line], instance: Instance) -> LayoutFile:
     """Each line has a layout, and perhaps its costs after it."""
     n, m = len(instance.facilities), len(instance.objectives)
-    width = n + m if len(lines[0][1]) == n + m else n
-    rows = []
+    width, rows, numbers = 0, [], []
     for number, words in lines:
+        width = width or (n + m if len(words) == n + m else n)
+        numbers.append(number)
         if len(words) != width:
             raise InputError(
                 f"{path}, line {number}: expected {counted(width, 'value')}, but found "
                 f"{len(words)}. A layout of {instance.name} gives the locations of {n} facilities."
             )
         rows.append(_numbers(words, f"{path}, line {number}"))
-    table, numbers = np.array(rows), [number for number, _ in lines]
+    table = np.array(rows)
     stated = table[:, n:] if width > n else None
     first = 0 if stated is not None and (table[:, :n] == 0).any() else 1
     layouts = _layouts(table[:, :n], first, instance, [f"{path}, line {at}" for at in numbers])
@@ -64,7 +67,7 @@ def _words(text: str) -> list[str]:
     """Beside semicolons or tabs, a comma is a decimal one."""
     if ";" in text or ("\t" in text and not re.search(r",\s", text)):
         text = re.sub(r"(?<=\d),(?=\d{1,2}\b|\d{4})", ".", text)
-    return re.findall(r"[^\s,;\[\]()\"]+", text)
+    return text.translate(str.maketrans(_SEPARATORS, " " * len(_SEPARATORS))).split()
 
 
 def _solution(path: Path, lines: list[Line], instance: Instance) -> LayoutFile:
@@ -72,11 +75,11 @@ def _solution(path: Path, lines: list[Line], instance: Instance) -> LayoutFile:
     n, m, line = len(instance.facilities), len(instance.objectives), lines[0][0]
     values = np.concatenate([_numbers(words, f"{path}, line {at}") for at, words in lines])
     head = values[:-n]
-    if len(values) != n and (values[0] != n or len(head) not in (1, 1 + m)):
+    if len(values) != n and (len(head) not in (1, 1 + m) or values[0] != n):
         raise InputError(
             f"{path}, line {line}: a solution of {instance.name} has the size {n}, the cost and "
             f"{n} locations. This has {counted(len(values), 'number')}, and starts with "
-            f"{number_text(values[0])}."
+            f"{''.join(lines[0][1][:1])[:30]}."
         )
     first = 0 if 0 in values[-n:] else 1
     stated = head[np.newaxis, 1:] if len(head) > 1 else None

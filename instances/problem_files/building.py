@@ -25,6 +25,7 @@ from mqap.instances.problem_files.terms import (
 from mqap.instances.reading import Reading
 from mqap.instances.scaling import rounded_like
 from mqap.instances.tables.names import Roster, listed
+from mqap.instances.tables.pairs import FLOWS
 from mqap.instances.tables.records import FACILITY
 from mqap.instances.tables.table import Table
 from mqap.instances.tables.values import Numbers, Values
@@ -119,7 +120,7 @@ def _read_terms(
         if objective.move_costs is not None:
             terms[name].append(MoveCosts((*place, "move_costs"), objective.move_costs, sources))
     known = known + [term.mentions for own in terms.values() for term in own if term.mentions]
-    squares = read_squares(requests, known, adds=True)
+    squares = read_squares(requests, known, FLOWS)
     for (_, _, name), word, pairs in zip(requests, words, squares, strict=True):
         terms[name].append(Traffic(word, pairs))
     return {name: sorted(own, key=_is_linear) for name, own in terms.items()}

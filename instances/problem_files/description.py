@@ -48,6 +48,10 @@ def doubts(instance: Instance) -> list[str]:
         for k, name in enumerate(instance.objectives)
         if not (instance.flows[k].any() and instance.distances[k].any()) | instance.linear[k].any()
     ]
+    between = ~np.eye(len(instance.locations), dtype=np.bool_)
+    travelled = instance.distances[instance.flows.any(axis=(1, 2))]
+    for _, a, b in np.argwhere((travelled == 0) & between)[:1]:
+        notes.append(f"the distance from {instance.locations[a]} to {instance.locations[b]} is 0.")
     if instance.current is not None:
         kept = instance.allowed[np.arange(len(instance.facilities)), instance.current]
         if movers := [instance.facilities[index] for index in np.flatnonzero(~kept)]:

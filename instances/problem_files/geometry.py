@@ -2,10 +2,17 @@
 
 from mqap.instances.arrays import Floats
 from mqap.instances.errors import InputError
-from mqap.instances.problem_files.places import Distances, Sites, read_sites, tabled_distances
+from mqap.instances.problem_files.places import (
+    Distances,
+    Sites,
+    check_not_coordinates,
+    read_sites,
+    tabled_distances,
+)
 from mqap.instances.problem_files.rosters import Mentions, gather, read_squares
 from mqap.instances.problem_files.schema import Geometry, Statement
 from mqap.instances.problem_files.sources import Sources
+from mqap.instances.tables.pairs import DISTANCES
 from mqap.instances.tables.values import Numbers
 from mqap.instances.yaml_file import Place
 
@@ -29,9 +36,10 @@ class Places:
             if stated.distances is not None:
                 self._check_no_metric(place)
                 squares[place] = sources.table((*place, "distances"), stated.distances, _PAIRS)
+                check_not_coordinates(squares[place])
         mentions = [sites.mentions for sites in self._sites.values()]
         requests = [(table, Numbers(), "") for table in squares.values()]
-        self._tables = dict(zip(squares, read_squares(requests, mentions, adds=False), strict=True))
+        self._tables = dict(zip(squares, read_squares(requests, mentions, DISTANCES), strict=True))
         mentions += map(Mentions.in_square, self._tables.values())
         if not mentions:
             raise self._lacking(_SHARED)

@@ -11,7 +11,7 @@ from mqap.instances.problem_files.rosters import Mentions, arranged, is_triangle
 from mqap.instances.scaling import rounded_like
 from mqap.instances.tables.names import Roster
 from mqap.instances.tables.pairs import Pairs
-from mqap.instances.tables.records import LOCATION, Records
+from mqap.instances.tables.records import LOCATION, Records, header_in
 from mqap.instances.tables.table import Name, Row, Table
 from mqap.instances.tables.values import Numbers
 
@@ -103,6 +103,16 @@ def read_sites(table: Table) -> Sites:
     return Sites(table, found, values)
 
 
+def check_not_coordinates(table: Table) -> None:
+    header = header_in(table.content, (_X, _Y), lambda row: len(row.filled) > 4)
+    if header and not {"x", "y"} & {row.text(row.filled[0]).lower() for row in table.content[-2:]}:
+        raise table.error(
+            "these are coordinates, not distances. Give them under `locations` in a problem "
+            "file; 'mqap init' writes one.",
+            header,
+        )
+
+
 def read_names(table: Table, words: tuple[str, ...], only_column: bool = False) -> list[Name]:
     """The first column, without its header."""
     rows = table.content
@@ -123,6 +133,8 @@ def _label_column(records: Records) -> int | None:
         column = records.named(words, exactly=True)
         if column is not None:
             return column
+    distinct = [at for at in records.free if len({row[at] for row in records.rows}) > 1]
+    records.free.sort(key=lambda column: column not in distinct)
     return records.of_names("the names", 0) if records.free else None
 
 

@@ -12,7 +12,8 @@ from mqap.instances.checks import check_size
 from mqap.instances.errors import InputError, counted
 from mqap.instances.tables.finding import UnsureOfNames
 from mqap.instances.tables.names import Roster, check_once, key, listed
-from mqap.instances.tables.pairs import Pairs, read_pairs
+from mqap.instances.tables.pair_tables import read_pairs
+from mqap.instances.tables.pairs import Pairs, Shape
 from mqap.instances.tables.table import Name, Table, quoted
 from mqap.instances.tables.values import Values
 
@@ -22,7 +23,7 @@ class Mentions(NamedTuple):
 
     table: Table
     names: list[Name] | None
-    count: int
+    size: int
     complete: bool = True
 
     @classmethod
@@ -43,12 +44,12 @@ class Mentions(NamedTuple):
     @property
     def keys(self) -> set[str]:
         if self.names is None:
-            return {str(number) for number in range(1, self.count + 1)}
+            return {str(number) for number in range(1, self.size + 1)}
         return {key(name.text) for name in self.names}
 
 
 def read_squares(
-    requests: Sequence[tuple[Table, Values, str]], others: Sequence[Mentions], adds: bool
+    requests: Sequence[tuple[Table, Values, str]], others: Sequence[Mentions], shape: Shape
 ) -> list[Pairs]:
     """A table whose first row may be names or values waits for the others to settle it."""
     known, found = set().union(*(one.keys for one in others)), {}
@@ -57,7 +58,7 @@ def read_squares(
             if index in found:
                 continue
             try:
-                found[index] = read_pairs(table, kind, known, adds_repeats=adds, title=title)
+                found[index] = read_pairs(table, kind, shape, known, title)
             except UnsureOfNames:
                 if last_try:
                     raise
@@ -71,7 +72,7 @@ def gather(kind: str, tables: Sequence[Mentions], prefix: str = "") -> Roster:
     bare = next((one for one in tables if one.names is None), None)
     whole = next((one for one in tables if one.names is not None and one.complete), None)
     if bare and (whole is None or _only_counts(whole, prefix)):
-        names = [f"{prefix}{number}" for number in range(1, bare.count + 1)]
+        names = [f"{prefix}{number}" for number in range(1, bare.size + 1)]
         return Roster(kind, names, bare.table.source, numbered=True)
     if whole and whole.names:
         check_once(whole.names)

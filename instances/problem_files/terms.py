@@ -12,7 +12,8 @@ from mqap.instances.problem_files.rosters import Mentions, arranged, positions
 from mqap.instances.problem_files.sources import Sources
 from mqap.instances.tables.assignments import read_amounts
 from mqap.instances.tables.names import Roster, key
-from mqap.instances.tables.pairs import Pairs, read_pairs
+from mqap.instances.tables.pair_tables import read_pairs
+from mqap.instances.tables.pairs import PLACEMENTS, Pairs
 from mqap.instances.tables.values import Numbers, Ratings
 from mqap.instances.text import NUMBER
 from mqap.instances.yaml_file import Place
@@ -52,7 +53,7 @@ class PlacementCosts:
     def __init__(self, place: Place, data: Any, sources: Sources, locations: Roster) -> None:
         table = sources.table(place, data, ("facility", "location", "cost"))
         known = {key(name) for name in locations.names}
-        pairs = read_pairs(table, Numbers(), known, square=False, adds_repeats=False)
+        pairs = read_pairs(table, Numbers(), PLACEMENTS, known, str(place[1]))
         down, across = (
             sum(key(name.text) in known for name in names or []) / len(names or [0])
             for names in (pairs.rows, pairs.columns)

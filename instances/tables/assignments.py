@@ -7,7 +7,7 @@ import numpy as np
 from mqap.instances.arrays import Floats
 from mqap.instances.errors import InputError
 from mqap.instances.tables.names import Roster, check_once
-from mqap.instances.tables.records import AMOUNT, FACILITY, LOCATION, Records
+from mqap.instances.tables.records import COST, FACILITY, LOCATION, Records, header_in
 from mqap.instances.tables.table import Cell, Name, Row, Table, text_of
 from mqap.instances.tables.values import Numbers, is_blank
 
@@ -28,7 +28,11 @@ def read_assignments(table: Table, locations: Roster, is_layout: bool) -> list[A
     def is_data(row: Row) -> bool:
         return any(is_location(row[at]) or isinstance(row[at], float) for at in row.filled)
 
-    records = Records(table, (FACILITY, LOCATION), is_data)
+    records = Records(table, (FACILITY, LOCATION), is_data, may_be_empty=not is_layout)
+    if not records.rows and header_in(table.content, (FACILITY, LOCATION), is_data):
+        return []
+    if not records.rows:  # not a header after all, but a rule with a slip in it
+        records = Records(table, (), lambda row: True)
     if len(records.free) == 1:
         if not table.in_memory:
             raise table.error("it needs two columns, like facility,location. Add the other.")
@@ -82,10 +86,10 @@ def read_amounts(table: Table, what: str, title: str = "") -> tuple[list[Name] |
     def is_data(row: Row) -> bool:
         return any(numbers.accepts(row[column]) for column in row.filled[1:])
 
-    records = Records(table, (FACILITY, AMOUNT), is_data)
+    records = Records(table, (FACILITY, COST), is_data)
     label = records.named(FACILITY, exactly=True)
     amount = records.titled(title) if title else None
-    amount = records.named(AMOUNT) if amount is None else amount
+    amount = records.named(COST, exactly=True) if amount is None else amount
     if label is None:
         label = records.of_names("the names", amount is None)
     if amount is None:

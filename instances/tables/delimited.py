@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mqap.instances.csv_text import unguarded
 from mqap.instances.errors import InputError
-from mqap.instances.tables.table import Cell, Row, Table, cell_address
+from mqap.instances.tables.table import COMMENT, Cell, Row, Table, cell_address
 from mqap.instances.text import read_text
 
 SPACES = " "
@@ -36,9 +36,9 @@ def read(path: Path) -> Table:
 
 def _delimiter(text: str) -> str:
     lines = (line.strip(" ") for line in io.StringIO(_QUOTED.sub("q", text[: 2**20])))
-    wanted = (line.rstrip("\n") for line in lines if line.strip() and not line.startswith("# "))
+    wanted = (line.rstrip("\n") for line in lines if line.strip() and not COMMENT.match(line))
     sample = [re.sub(r"(?<=[,;])\t(?=\S)", "", line) for line in islice(wanted, _SAMPLED_LINES)]
-    counts = {mark: sum(mark in line.strip() for line in sample) for mark in _DELIMITERS}
+    counts = {mark: sum(mark in line.rstrip() for line in sample) for mark in _DELIMITERS}
     most = max(counts.values())
     spaced = sum(len(re.findall(r"(?<!\S)[\d.eE+-]+(?!\S)", line)) > 1 for line in sample)
     if not most or spaced > 2 * most:
@@ -48,7 +48,10 @@ def _delimiter(text: str) -> str:
 
 def _rows(text: str, delimiter: str, path: Path) -> list[Row]:
     # A quote in a comment must not swallow the lines below it.
-    lines = ("\n" if line.startswith("# ") else line for line in io.StringIO(text + "\n\0"))
+    lines = (
+        line.replace('"', "") if COMMENT.match(line) else line
+        for line in io.StringIO(text + "\n\0")
+    )
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows, line = [], 1
     try:

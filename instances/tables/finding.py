@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from mqap.instances.errors import InputError
-from mqap.instances.tables.frames import Frame, is_name, labelled, unlabelled
+from mqap.instances.tables.frames import Frame, is_name, is_nothing, labelled, unlabelled
 from mqap.instances.tables.names import key
 from mqap.instances.tables.table import MOST_TITLE_ROWS, Row, Table, filled_columns, quoted
 from mqap.instances.tables.totals import is_total
@@ -70,8 +70,7 @@ class Finder:
             rows = table.without_footnotes(rows)
         if not has_labels:
             return unlabelled(table, rows, self.square)
-        totals = sum(is_total(row[column]) for row in rows)
-        width = len(rows) - totals if self.square else len(self.known)
+        width = sum(not is_total(row[column]) for row in rows) if self.square else 0
         last = max(filled_columns(rows)[-1], column + width)
         return Frame(None, column, rows, list(range(column + 1, last + 1)))
 
@@ -115,12 +114,17 @@ class Finder:
             for label, row in zip(labels, body, strict=True)
             for head, at in zip(heads, places, strict=True)
         }
-        if heads == labels and any(inner[head, head] != "" for head in heads):
+        diagonal = [inner.get((head, head), "") for head in heads]
+        if "" not in diagonal and (heads == labels or all(map(is_nothing, diagonal))):
             return True
         if len(known) == len(heads) + 1 or 2 * len(set(heads) & set(labels)) <= len(heads):
             return False
-        lopsided = set(heads) == set(labels) and any(inner[a, b] != inner[b, a] for a, b in inner)
-        if (lopsided and len(heads) > 3) or any(re.match(r"0\d", head) for head in heads):
+        # Values whose first row is their first column would be symmetric further in too.
+        unlike = [
+            inner[a, b] != inner.get((b, a)) for a, b in inner if a != b and inner[a, b] != ""
+        ]
+        lopsided = set(heads) == set(labels) and len(unlike) > 2 and sum(unlike) > 0.7 * len(unlike)
+        if lopsided or any(re.match(r"0\d", head) for head in heads):
             return True
         raise UnsureOfNames(
             f"{self.table.where(first, column)}: the row that starts with "

@@ -107,26 +107,42 @@ def _check_lengths(table: Table, rows: list[Row], columns: list[int]) -> None:
 
 
 def unlabelled(table: Table, rows: list[Row], square: bool) -> Frame:
-    """Without names, an empty row may be a margin or a part of the matrix."""
-    whole = [row for row in table.rows if row.cells and row.number >= rows[0].number - 1]
-    whole = [row for row in whole if row in rows or not row.filled]
+    """Without names, an empty row may be a margin or a part of the matrix. The diagonal tells."""
     every, columns = list(range(max(len(row.cells) for row in rows))), filled_columns(rows)
     if table.in_memory:
         _check_lengths(table, table.rows, every)
         return Frame(None, None, table.rows, every, exact=True)
-    fits = square and len(whole) == len(every) and all(is_nothing(whole[at][at]) for at in every)
     diagonal = [row[at] for row, at in zip(rows, columns, strict=False)]
-    is_marked = len(rows) == len(columns) and all(c != "" and is_nothing(c) for c in diagonal)
-    if fits and not is_marked and any(row[at] == "" for row in rows for at in columns):
-        rows, columns = whole, every
-    elif square and not all(map(is_nothing, diagonal)):
-        for row, at in ((rows[0], columns[-1]), (rows[-1], columns[0])):
-            if row[at] == "":
-                raise table.error(
-                    "without names, it is not clear where this matrix begins and ends. Add names "
-                    "along both sides, or write 0 in its empty cells.",
-                    row,
-                    at,
-                )
+    is_marked = len(rows) == len(columns) and "" not in diagonal and all(map(is_nothing, diagonal))
+    if square and not is_marked:
+        kept = set(rows)
+        whole = [row for row in table.rows if row in kept or (row.cells and not row.filled)]
+        if len(whole) == len(every) and all(is_nothing(whole[at][at]) for at in every):
+            rows, columns = whole, every
+        elif not all(map(is_nothing, diagonal)):
+            _check_bounds(table, rows, columns)
+        elif rows[-1].number - rows[0].number >= len(rows) <= columns[-1] - columns[0]:
+            table.warnings.append(
+                f"{table.source} has no names, and its empty rows and columns are left out. If "
+                "they belong to the matrix, write 0 on its diagonal."
+            )
     _check_lengths(table, rows, columns)
     return Frame(None, None, rows, columns)
+
+
+def _check_bounds(table: Table, rows: list[Row], columns: list[int]) -> None:
+    """Values on the diagonal may be those of a triangle that has lost its empty row and column."""
+    blanks = ((row, at) for row in rows for at in columns if row[at] == "")
+    row, column = next(blanks, (None, None))
+    if row or len(rows) == 1:
+        raise table.error(
+            "without names, it is not clear where this matrix begins and ends. Add names along "
+            "both sides, or write 0 in its empty cells.",
+            row,
+            column,
+        )
+    if any(row.cells and not row.filled for row in table.rows):
+        table.warnings.append(
+            f"{table.where(rows[0], columns[0])}: the matrix is taken to begin here, and to have "
+            "values on its diagonal."
+        )

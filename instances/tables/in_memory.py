@@ -79,7 +79,7 @@ def _of_mapping(data: Any, header: Sequence[str]) -> Iterator[_Entry]:
         yield (), [header[0], *fields]
         yield from (((name,), [name, *map(value.get, fields)]) for name, value in items)
     else:
-        entries = [entry for item in items for entry in _of_item(*item, len(header))]
+        entries = [entry for name, value in items for entry in _of_item(name, value, len(header))]
         yield (), header[: max((len(row) for _, row in entries), default=len(header))]
         yield from entries
 

@@ -15,10 +15,8 @@ from mqap.instances.tables.values import Numbers, Values, is_blank
 # The words by which a header names a column.
 FROM = ("from", "origin", "source", "src", "von", "de", "van")
 TO = ("to", "destination", "dest", "target", "dst", "nach", "vers", "naar")
-AMOUNT = (
-    *("amount", "flow", "flows", "trips", "weight", "value", "count", "quantity", "volume"),
-    *("distance", "cost", "costs", "rating", "closeness"),
-)
+AMOUNT = ("amount", "value")
+COST = (*AMOUNT, "cost", "costs")
 FACILITY = ("facility", "facilities", "department", "dept", "team", "machine", "unit", "name")
 LOCATION = ("location", "locations", "room", "rooms", "place", "site", "position", "slot")
 
@@ -33,6 +31,7 @@ class Records:
         is_data: Callable[[Row], bool],
         fewest_cells: int = 2,
         header: Row | None = None,
+        may_be_empty: bool = False,
     ) -> None:
         self.table, rows = table, table.content
         header = header or header_in(rows, vocabulary, is_data)
@@ -48,7 +47,7 @@ class Records:
         table.skip(self._totals, "the totals")
         self.free = filled_columns([first, *self.rows])
         self._check_widths(first)
-        if not self.rows:
+        if not (self.rows or may_be_empty):
             raise table.error("there is a header, but there are no rows below it. Fill them in.")
 
     def named(self, words: Collection[str], exactly: bool = False) -> int | None:

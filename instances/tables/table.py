@@ -15,6 +15,7 @@ Cell: TypeAlias = str | float
 MOST_CELLS = 20_000_000
 MOST_TITLE_ROWS = 30
 
+COMMENT = re.compile(r"# +[^\d ]")  # but "# 1" is a name
 _UNIT = re.compile(r"\(\D+\)|\[\D+\]|:?-+:?|[mck]?m|ft|kg|min|[%$€£]|EUR|USD|GBP|per \w+")
 
 
@@ -58,6 +59,8 @@ class Table:
     def content(self) -> list[Row]:
         """The rows that are neither blank nor comments."""
         rows = [row for row in self.rows if row.filled and not self._is_comment(row)]
+        kept = set(rows)
+        self.skip((row for row in self.rows if row.filled and row not in kept), "the comment")
         if not rows:
             raise self.error("there is nothing in it. Fill the table in.")
         return rows
@@ -86,7 +89,7 @@ class Table:
             if len(row.filled) > 1 or not isinstance(text := row[row.filled[0]], str):
                 break
             apart = row.number - above.number > 1 and rows[1].number - rows[0].number == 1
-            if apart or ":" in text or text.startswith(("*", "(")) or len(text.split()) > 2:
+            if apart or ":" in text or text.startswith(("*", "(")) or len(text.split()) > 4:
                 end = index
         self.skip(rows[end:], "the remark")
         return rows[:end]
@@ -102,7 +105,9 @@ class Table:
         first = row[row.filled[0]]
         if self.in_memory or not isinstance(first, str):
             return False
-        return first.startswith("# ") or (first.startswith(("#", "```")) and len(row.filled) == 1)
+        return bool(COMMENT.match(first)) or (
+            first.startswith(("#", "```")) and len(row.filled) == 1
+        )
 
 
 def text_of(cell: Cell) -> str:

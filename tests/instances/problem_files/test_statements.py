@@ -42,6 +42,7 @@ def test_the_clinics_tables_in_one_workbook_need_no_yaml(workdir):
         with (CLINIC / f"{name}.csv").open(encoding="utf-8") as file:
             sheets[name] = list(csv.reader(file))
     sheets["Scale"] = list(zip("AEIOUX", (16, 8, 4, 2, 0, -16), strict=True))
+    sheets["allow"] = [["department", "room"]]
     sheets["pin"] = [["Reception", "G1"]]
     sheets["forbid"] = [["department", "room"], ["X-ray", "G5, G9"], ["Café", "G2"]]
     write_workbook(workdir / "clinic.ods", sheets | {"Read me": [["Counted in May"]]})
