@@ -1,5 +1,6 @@
 """Makes sure that a cluster's nodes can run this mqap."""
 
+import importlib
 from typing import Any
 
 from mqap import __version__
@@ -13,10 +14,9 @@ def check_nodes() -> None:
 
     def installed() -> str | None:  # nested, so that it travels whole to a node without mqap
         try:
-            import mqap
+            return getattr(importlib.import_module("mqap"), "__version__", None)
         except ImportError:
             return None
-        return getattr(mqap, "__version__", None)
 
     here = ray.get_runtime_context().get_node_id()
     nodes = [
@@ -49,7 +49,7 @@ def check_nodes() -> None:
 
 
 def on_node(node_id: str) -> Any:
-    """Or elsewhere, should that node be gone."""
+    """Not softly: Ray then puts an actor that reserves nothing on any node."""
     from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-    return NodeAffinitySchedulingStrategy(node_id, soft=True)
+    return NodeAffinitySchedulingStrategy(node_id, soft=False)

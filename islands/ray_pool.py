@@ -19,7 +19,7 @@ from mqap.islands.shipping import by_value
 
 _MOST_CALLS = 10_000  # at once; in lockstep, each island has one waiting at the coordinator
 # Seconds in which no further island has been placed.
-_BEFORE_SAYING_SO, _BEFORE_SHARING, _BEFORE_GIVING_UP = 5, 20, 600
+_BEFORE_SAYING_SO, _BEFORE_SHARING, _BEFORE_GIVING_UP = 5, 30, 600
 
 log = logging.getLogger("mqap")
 
@@ -118,7 +118,7 @@ class RayPool:
             islands = counted(len(waiting), "island")
             if not said:
                 said = True
-                log.error("Waiting for the cluster to find %s for %s.", lack, islands)
+                log.error("Waiting for the cluster to start %s, with %s in all.", islands, lack)
             if waited > _BEFORE_GIVING_UP:
                 raise RunError(
                     f"the cluster has not found {lack} for {islands} in {_BEFORE_GIVING_UP} s. "

@@ -11,7 +11,6 @@ import secrets
 import shutil
 import signal
 import site
-import socket
 import sys
 import tempfile
 import threading
@@ -19,9 +18,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 from mqap.instances.errors import InputError
+from mqap.islands.addresses import check_address, token_error
 
 LOCAL_SETTINGS = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -31,7 +30,6 @@ LOCAL_SETTINGS = {
 }
 _QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.CRITICAL}
 _UNUSED_SERVICES = ("start_api_server", "start_monitor", "start_log_monitor")
-_CONNECT_SECONDS = 10
 
 
 def is_running() -> bool:
@@ -59,11 +57,13 @@ def local_ray(**options: Any) -> Iterator[Path]:
 
 @contextmanager
 def joined_ray(address: str) -> Iterator[None]:
-    _check_reachable(address)
+    check_address(address)
     with _owned_connection():
         try:
             _initialise(address=address)
         except Exception as error:
+            if type(error).__name__ == "AuthenticationError":
+                raise token_error(address) from None
             reason = str(error).strip().partition("\n")[0]
             raise InputError(f"cannot join the Ray cluster at {address}: {reason}") from None
         yield
@@ -137,26 +137,6 @@ def _forget_token() -> None:
     from ray import _raylet
 
     _raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]
-
-
-def _check_reachable(address: str) -> None:
-    """Ray itself would try again and again for minutes."""
-    if address == "auto":
-        return
-    try:
-        parts = urlsplit(address if "://" in address else f"//{address}")
-        host, port = parts.hostname, parts.port
-    except ValueError:
-        host = port = None
-    if not (host and port):
-        raise InputError(f"{address!r} is not a Ray address. Give HOST:PORT, or auto.")
-    try:
-        socket.create_connection((host, port), _CONNECT_SECONDS).close()
-    except (OSError, UnicodeError) as error:
-        raise InputError(
-            f"nothing answers at {address} ({getattr(error, 'strerror', None) or error}). Check "
-            "that the cluster's head is running, or leave the address out to run on this machine."
-        ) from None
 
 
 @contextmanager

@@ -62,6 +62,10 @@ class Cluster:
     def actors(self, kind, node=None):
         return actors_among(psutil.Process(node or self._host.pid).children(recursive=True), kind)
 
+    def processes(self):
+        host = psutil.Process(self._host.pid)
+        return [host, *host.children(recursive=True)]
+
     def close(self):
         self._pipe.close()
         self._host.join()
