@@ -52,11 +52,12 @@ class Pasmoqap(Restorable):
         self.searched_seconds, self.searched_evaluations = 0.0, 0
 
     def step(self, budget: Budget) -> Step:
-        evaluations = 0 if self.searching else self._breed()
-        while self._may_search_on():  # line 10
-            if budget.spent(evaluations):
-                return Step(evaluations, generations=0)
-            evaluations += self._search(budget.evaluations - evaluations)
+        evaluations = budget.spend(
+            lambda limit: self._search(limit) if self.searching else self._breed(),
+            busy=lambda: not self.searching or self._may_search_on(),
+        )
+        if self._may_search_on():  # line 10
+            return Step(evaluations, generations=0)
         self.searching = False
         searched = self.descent.population()
         self._update_archive(searched)  # line 14
