@@ -1,6 +1,7 @@
 """The default: weighted tabu runs from recombined local optima, and Pareto local search.
 
-A generation is a batch of tabu runs or a stretch of Pareto local search, of 2 to 20 ms.
+A generation is a batch of tabu runs, free or confined, or a stretch of Pareto local search.
+It takes 2 to 20 ms.
 """
 
 import numpy as np
@@ -10,13 +11,15 @@ from mqap.algorithms.evaluator import Evaluator
 from mqap.algorithms.kernels.effort import MILLISECOND, archive_effort
 from mqap.algorithms.operators.elites import Elites
 from mqap.algorithms.operators.layouts import random_layouts
+from mqap.algorithms.operators.polishing import Polisher
 from mqap.algorithms.operators.run_planner import RunPlanner
 from mqap.algorithms.operators.survey import Survey
-from mqap.algorithms.operators.weighted_search import ParetoSearch, TabuSearch
+from mqap.algorithms.operators.weighted_search import ParetoSearch, TabuSearch, random_weights
 from mqap.algorithms.protocol import Budget, Context, Step
 from mqap.algorithms.settings import Migration, Settings
 from mqap.algorithms.solutions import Solutions
 from mqap.algorithms.state import Restorable
+from mqap.instances.arrays import Floats
 from mqap.instances.problem import Problem
 
 _ELITES = 4096
@@ -29,6 +32,11 @@ _LATE = 0.8
 _ARCHIVE_SHARES = (0.06, 0.3, 0.15)
 _PARETO_SHARES = (0.03, 0.03, 0.08)
 
+_SMALL_GAIN = 5e-4  # of hypervolume, in the survey's units
+
+_MEETING_WEIGHTS = 64  # for which the best parents emigrate
+_MOST_CANDIDATES = 2000  # for parents, among the layouts that arrive at once
+
 _FULLNESS = (0.25, 0.92)  # of the archive's limit, at the start and at the end
 _SLACKS = (2e-4, 1e-2)  # of the front's range
 
@@ -39,8 +47,8 @@ class MemeticTabu(Restorable):
     class Params(Settings):
         pass
 
-    # Islands that meet early all settle in the same basins, and do worse than those that never do.
-    migration = Migration(every=5, after=_LATE, migrants=500, select="own", fanout=1)
+    # Islands that meet early settle in the same basins, and do no better than those that never do.
+    migration = Migration(every=5, after=0.6, migrants=1000, select="own", fanout=1)
 
     def __init__(self, problem: Problem, params: Params, context: Context) -> None:
         self.rng, evaluator = context.rng(), Evaluator(problem)
@@ -51,12 +59,14 @@ class MemeticTabu(Restorable):
         self.tabu = TabuSearch(evaluator, self.archive)
         self.pareto = ParetoSearch(evaluator, self.archive)
         self.planner = RunPlanner(problem, self.archive, self.elites, self.rng)
+        self.polisher, self.polishing = Polisher(problem, self.archive, self.rng), False
         first = evaluator.evaluate(random_layouts(problem, _FIRST_LAYOUTS, self.rng))
         self.survey = Survey(self.archive, poor=first.costs.max(axis=0))
         self.archive.add(first)
         self.elites.add(first)
         self.effort = self.pareto_effort = self.surveyed_at = self.archive_effort = 0
         self.pareto_rate = self.slack = 0.0
+        self.told = 0  # the arrivals before the last emigrants left
         self.directions = 5 * 5 ** min(problem.objectives - 1, 3)  # runs that span a front
         self.room = context.archive_limit / context.count**0.9  # all islands' fronts must fit one
 
@@ -67,30 +77,46 @@ class MemeticTabu(Restorable):
         evaluations = search.advance(self.survey.volume, budget)
         if search.busy:
             return Step(evaluations, generations=0)
-        if search is self.tabu:
-            self._learn_from_runs(budget.progress)
-        else:
+        if search is self.pareto:
             self._learn_from_pareto_search()
+        elif self.polishing:
+            self.effort += self.polisher.learn(self.tabu)
+        else:
+            self._learn_from_runs(budget.progress)
         return Step(evaluations)
 
     def front(self) -> Solutions:
         return self.archive.front()
 
     def receive(self, migrants: Solutions) -> int:
-        """They become parents whether or not they enter the archive."""
+        """They may become parents whether or not they enter the archive."""
         before = self.archive.arrivals
         self.archive.add(migrants)
         rows = self.archive.rows_since(before)
-        self.archive.store.explored[rows] = True  # their senders will see to that
-        self.survey.volume.add(self.archive.store.costs[rows], labels=rows)
-        self.elites.add(migrants)
+        if self.effort:
+            self.archive.store.explored[rows] = True  # their senders will see to that
+            self.survey.volume.add(self.archive.store.costs[rows], labels=rows)
+            self.planner.has_met_others = True
+        else:
+            self.survey.update()
+        if len(migrants) > _MOST_CANDIDATES:  # as from an earlier run
+            prominent = self.archive.members(np.unique(self.survey.volume.prominent()))
+            migrants = prominent + migrants[:: 1 + len(migrants) // _MOST_CANDIDATES]
+        if len(migrants):
+            self.elites.adopt(migrants, self._weights(2 * _MEETING_WEIGHTS))
         return len(rows)
 
     def emigrants(self, count: int) -> Solutions:
-        """Layouts that stand out of the front, and first those that were found here."""
-        store, rows = self.archive.store, np.unique(self.survey.volume.prominent())
-        rows = self.rng.permutation(rows[store.holds[rows] > 0])
-        return self.archive.members(rows[np.argsort(store.origins[rows], kind="stable")][:count])
+        """The best parents, dominated or not, and new layouts that stand out of the front."""
+        leaders = self.elites.leaders(self._weights(_MEETING_WEIGHTS))
+        news = np.intersect1d(self.survey.volume.prominent(), self.archive.rows_gained(self.told))
+        chosen = (leaders + self.archive.members(self.rng.permutation(news)))[:count]
+        self.archive.add(leaders)  # their receivers will not report them
+        self.told = self.archive.arrivals
+        return chosen
+
+    def _weights(self, count: int) -> Floats:
+        return random_weights(count, len(self.survey.units), self.rng) / self.survey.units
 
     def _begin_generation(self, progress: float | None) -> None:
         if self.effort >= 1.5 * self.surveyed_at:
@@ -98,7 +124,10 @@ class MemeticTabu(Restorable):
             self.surveyed_at = self.effort
         self._adjust_slack(progress)
         effort = int(np.clip(self.effort // 20, *_GENERATION_EFFORTS))
-        if self._is_time_to_fill_in(progress) and len(rows := self.pareto.unexplored()):
+        self.polishing = self.polisher.is_due
+        if self.polishing:
+            self.polisher.begin(self.tabu, self.survey.units)
+        elif self._is_time_to_fill_in(progress) and len(rows := self.pareto.unexplored()):
             prominent = self.survey.volume.prominent()
             order = np.concatenate([self.rng.permutation(prominent), self.rng.permutation(rows)])
             self.pareto.begin(order, effort)
@@ -111,18 +140,23 @@ class MemeticTabu(Restorable):
     def _adjust_slack(self, progress: float | None) -> None:
         """A huge front is dear to keep, and thinning it afterwards loses more than this does."""
         fullness = np.interp(0.8 if progress is None else progress**2, (0, 1), _FULLNESS)
-        if len(self.archive) > fullness * self.room:
+        if self._has_found_more_than(fullness * self.room):
             self.slack = float(np.clip(self.slack * 1.25, *_SLACKS))
         else:
             self.slack = self.slack * 0.85 if self.slack > _SLACKS[0] else 0.0
         self.archive.set_slack((self.slack * self.survey.units).astype(np.int64))
 
+    def _has_found_more_than(self, points: float) -> bool:
+        """Migrants do not count, or a large front to start from would bar most gains on it."""
+        archive = self.archive
+        return len(archive) > points and bool(archive.found_here(archive.rows()).sum() > points)
+
     def _is_time_to_fill_in(self, progress: float | None) -> bool:
         if (progress or 0) > _LATE and self.pareto_rate > self.planner.by_patience.rate:
             return True
         # A search that has stopped gaining has time for the points that the survey cannot see.
-        share = max(_PARETO_SHARES[_phase(progress)], self.planner.by_patience.doubt / 2)
-        return self.pareto_effort < share * self.effort
+        spare = max(self.planner.by_patience.doubt / 2, self._calm() / 3)
+        return self.pareto_effort < max(_PARETO_SHARES[_phase(progress)], spare) * self.effort
 
     def _learn_from_runs(self, progress: float | None) -> None:
         runs, optima = self.tabu.runs, self.tabu.results()
@@ -132,6 +166,11 @@ class MemeticTabu(Restorable):
         archiving = archive_effort(self.archive.store) - self.archive_effort
         self.planner.offer_more(archiving < _ARCHIVE_SHARES[_phase(progress)] * spent)
         self.elites.add(optima)
+        self.polisher.earn(spent, self._calm())
+
+    def _calm(self) -> float:
+        """From 0, while the hypervolume grows, to 1 when as long a run again would add nothing."""
+        return 1 / (1 + (self.planner.by_patience.rate * self.effort / _SMALL_GAIN) ** 2)
 
     def _learn_from_pareto_search(self) -> None:
         gain, spent = self.pareto.outcome()

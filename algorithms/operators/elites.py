@@ -3,9 +3,14 @@
 import numpy as np
 
 from mqap.algorithms.kernels.choosing import choose_leaders, new_pool
+from mqap.algorithms.kernels.lanes import WIDTH
 from mqap.algorithms.solutions import Solutions
 from mqap.instances.arrays import Floats, Integers
 from mqap.instances.problem import Problem
+
+_LEADING_RANKS = 6
+_LEADERS_APART = 0.3  # in facilities
+_CAPACITY_STEP = WIDTH * WIDTH
 
 
 class Elites:
@@ -13,6 +18,7 @@ class Elites:
 
     def __init__(self, problem: Problem, capacity: int) -> None:
         self._pool = new_pool(problem.size, problem.objectives, capacity)
+        self._problem = problem
         self._size, self._movers = problem.size, problem.size - problem.dummies
         self._costs = np.zeros((capacity, problem.objectives), np.int64)
         self._origin = np.zeros(problem.objectives, np.int64)  # keeps float32 sharp
@@ -33,6 +39,19 @@ class Elites:
         pool.costs[:, slots] = (costs - self._origin).T
         pool.used[slots] = self._clock
 
+    def adopt(self, strangers: Solutions, weights: Floats) -> None:
+        """Only their leaders, and those once: near copies would crowd the other niches out."""
+        among = Elites(self._problem, _CAPACITY_STEP * (1 + 2 * len(strangers) // _CAPACITY_STEP))
+        among.add(strangers)
+        leaders = among.leaders(weights)
+        self.add(leaders[~np.isin(_keys(leaders.costs), _keys(self._costs[self._pool.used > 0]))])
+
+    def leaders(self, weights: Floats) -> Solutions:
+        """Those of the best few niches under any of the weights, the best ranks first."""
+        ranks = np.tile(np.arange(_LEADING_RANKS), (len(weights), 1))
+        rows = self.choose(weights, ranks, int(_LEADERS_APART * self._size)).T.ravel()
+        return self.members(rows[np.sort(np.unique(rows, return_index=True)[1])])
+
     def choose(self, weights: Floats, ranks: Integers, radius: int) -> Integers:
         """For each row of weights, the rows of the niches' leaders with the given ranks."""
         chosen = np.empty(ranks.shape, np.int64)
@@ -42,3 +61,8 @@ class Elites:
 
     def members(self, rows: Integers) -> Solutions:
         return Solutions(self._costs[rows], self._pool.layouts[rows, : self._size])
+
+
+def _keys(costs: Integers) -> Integers:
+    """A hash of each row."""
+    return np.asarray(costs @ 1_000_003 ** np.arange(costs.shape[1]))

@@ -10,7 +10,7 @@ from mqap.algorithms.operators.crossover import uniform_crossover
 from mqap.algorithms.operators.elites import Elites
 from mqap.algorithms.operators.layouts import repair
 from mqap.algorithms.operators.mutation import swap_mutation
-from mqap.algorithms.operators.weighted_search import TabuSearch
+from mqap.algorithms.operators.weighted_search import TabuSearch, random_weights
 from mqap.instances.arrays import Floats, Integers, Layouts
 from mqap.instances.problem import Problem
 
@@ -25,10 +25,10 @@ _SWAPS = np.array([0, 0.28, 3, 0.12])  # in facilities, for each kind of start
 _STARTS_WHILE_GAINING = np.array([0.56, 0.40, 0.04, 0.0])
 _STARTS_WHEN_STUCK = np.array([0.25, 0.2, 0.3, 0.25])
 _PARENT_RANKS = (8, 16)  # mothers and fathers come from so many niches, the best most often
+_JOINT_PARENT_RANKS = (16, 32)  # or two populations that meet would be half as diverse
 
 _MOST_RUNS = 256
 _MOST_WEIGHTS = 64  # short runs share one, since finding its leaders costs as much as they do
-_IGNORED_OBJECTIVES = 0.08  # which sends a run to an edge of the front
 _MARGINS = (0.001, 10.0)
 
 
@@ -40,6 +40,7 @@ class RunPlanner:
         self.by_patience, self.by_tenure = Bandit(_DURABILITY), Bandit(np.ones(len(_TENURES)))
         self._arms = np.zeros((2, 0), np.int64)
         self._margin = 0.02
+        self.has_met_others = False
 
     def plan(
         self, tabu: TabuSearch, units: Floats, effort: int, longest: int, progress: float
@@ -55,7 +56,7 @@ class RunPlanner:
         self._arms = np.array([patience, tenure])
 
         sharing = -(-count // _MOST_WEIGHTS)
-        weights = self._weights(-(-count // sharing)) / units
+        weights = random_weights(-(-count // sharing), len(units), rng) / units
         best, mothers, fathers = self._parents(weights, sharing, progress)
         ceilings = (self._elites.members(best).costs * weights).sum(axis=1) + self._margin
         own = np.arange(count) // sharing
@@ -72,15 +73,10 @@ class RunPlanner:
         """Or fewer: how far above the best known weighted cost a layout may be, to be offered."""
         self._margin = float(np.clip(self._margin * (1.15 if more else 0.85), *_MARGINS))
 
-    def _weights(self, count: int) -> Floats:
-        shape = (count, self._problem.objectives)
-        weights = self._rng.exponential(size=shape) + 1e-12
-        weights[self._rng.random(shape) < _IGNORED_OBJECTIVES] /= 1000
-        return np.asarray(weights / weights.sum(axis=1, keepdims=True))
-
     def _parents(self, weights: Floats, couples: int, progress: float) -> tuple[Integers, ...]:
         """Rows of elites: the best for each weight, then the mothers, then the fathers."""
-        niches = np.array([1, *_PARENT_RANKS * couples])
+        widths = _JOINT_PARENT_RANKS if self.has_met_others else _PARENT_RANKS
+        niches = np.array([1, *widths * couples])
         ranks = (niches ** self._rng.random((len(weights), len(niches)))).astype(np.int64) - 1
         ranks[:, 2::2] += ranks[:, 2::2] >= ranks[:, 1::2]
         # Wide niches keep separate basins alive. They narrow as the time to use them runs out.

@@ -12,13 +12,21 @@ from mqap.algorithms.hypervolume import Hypervolume
 from mqap.algorithms.kernels.effort import MILLISECOND, iteration_effort, start_effort
 from mqap.algorithms.kernels.pareto_search import explore, new_explorer
 from mqap.algorithms.kernels.randomness import stream_from
+from mqap.algorithms.kernels.swap_table import NEVER
 from mqap.algorithms.kernels.tabu import Orders, new_runs, new_tabu, search
 from mqap.algorithms.protocol import Budget
 from mqap.algorithms.solutions import Solutions
-from mqap.instances.arrays import Integers, Layouts
+from mqap.instances.arrays import Flags, Floats, Integers, Layouts
 
 _EFFORT_AT_ONCE = 20 * MILLISECOND
 _WAITING_ROWS = 4096
+_IGNORED_OBJECTIVES = 0.08  # which sends a run to an edge of the front
+
+
+def random_weights(count: int, objectives: int, rng: Generator) -> Floats:
+    weights = rng.exponential(size=(count, objectives)) + 1e-12
+    weights[rng.random(weights.shape) < _IGNORED_OBJECTIVES] /= 1000
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
 class TabuSearch:
@@ -34,7 +42,12 @@ class TabuSearch:
         size, terms = self._model.size, len(self._model.distances)
         return start_effort(size, terms) + lengths * iteration_effort(size, terms)
 
-    def begin(self, starts: Layouts, orders: Orders, rng: Generator) -> None:
+    def begin(
+        self, starts: Layouts, orders: Orders, rng: Generator, places: Flags | bool = True
+    ) -> None:
+        """`places`, by facility and location, confines the runs further than the problem does."""
+        size, allowed = self._model.size, self._model.allowed & places
+        self._tabu.table.barriers[:size, :size] = np.where(allowed, 0, NEVER)
         self.runs = new_runs(starts, orders, stream_from(rng))
 
     @property

@@ -1,7 +1,12 @@
+import moocore
 import numpy as np
 import pytest
 
 import mqap
+from mqap.algorithms import Budget, Context
+from mqap.algorithms.harness import Harness
+from mqap.algorithms.memetic_tabu import MemeticTabu
+from mqap.instances.reduction import Reduction
 
 from support.places import published
 from support.problems import KINDS, as_set, random_instance, true_front
@@ -39,3 +44,48 @@ def test_a_thinned_front_repeats_too():
     assert first.thinned
     assert 100 < len(first.front) <= 300
     assert first.front.layouts.tolist() == again.front.layouts.tolist()
+
+
+def island(instance, generations, seed=1, start=None, **context):
+    problem = Reduction(instance).problem
+    harness = Harness(MemeticTabu, problem, None, Context(seed, **context))
+    if start is not None:
+        harness.seed(start)
+    for _ in range(generations):
+        while not harness.step(Budget()).generations:
+            pass
+    return harness
+
+
+def test_seeds_agree_point_for_point_where_locations_form_clusters():
+    clustered = {"radius": 1000, "cluster_size": 10, "cluster_radius": 10, "min_exponent": -10}
+    instance = mqap.generate_real_like(18, seed=5, **clustered)
+    one, other = (as_set(island(instance, 400, seed).archive.front().costs) for seed in (1, 2))
+    assert len(one) > 300
+    assert len(one ^ other) < 0.02 * len(one)
+
+
+def test_emigrants_are_true_and_their_sender_has_as_good():
+    instance = mqap.load("Gar60-3fl-1uni")
+    sender = island(instance, 15).algorithm
+    emigrants = sender.emigrants(1000)
+    assert emigrants.costs.tolist() == instance.evaluate(emigrants.layouts).tolist()
+    assert not sender.archive.wants(emigrants).any()
+    assert len(emigrants.nondominated()) < len(emigrants), "runners-up are parents too"
+
+
+def test_it_builds_on_a_front_that_fills_its_archive():
+    instance, limit = mqap.load("Gar60-2fl-1rl"), 1000
+    start = island(instance, 40, archive_limit=limit).archive.front()
+    again = island(instance, 10, seed=2, start=start, archive_limit=len(start) + 200)
+    assert len(again.archive.gains(0)) > 50
+    volume = moocore.Hypervolume(ref=start.costs.max(axis=0))
+    assert volume(again.archive.front().costs) > volume(start.costs)
+
+
+def test_it_searches_around_a_single_layout_to_start_from():
+    instance = mqap.load("Gar60-2fl-1uni")
+    front = island(instance, 60).archive.front()
+    start = front[np.argsort(front.costs.sum(axis=1))[:1]]
+    found = island(instance, 3, seed=2, start=start).archive.gains(0)
+    assert ((found.layouts != start.layouts).sum(axis=1) <= 4).any()
