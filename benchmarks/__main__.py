@@ -1,14 +1,18 @@
+"""usage: python -m benchmarks [SECTION...]"""
+
 import importlib
 import os
 import sys
+import time
 
-SECTIONS = ("quality", "speed", "islands", "known_fronts", "size")
+SECTIONS = ("quality", "speed", "migration", "overhead", "known_fronts", "qaplib", "size")
 
 if __name__ == "__main__":
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # every peer gets one core
     if set(sys.argv[1:]) - set(SECTIONS):
         sys.exit(f"Choose from: {', '.join(SECTIONS)}")
     for name in sys.argv[1:] or SECTIONS:
-        section = importlib.import_module(f"benchmarks.{name}")
+        section, started = importlib.import_module(f"benchmarks.{name}"), time.monotonic()
         print(f"\n## {section.__doc__}\n", flush=True)
         section.main()
+        print(f"\n`{name}` took {time.monotonic() - started:.0f} s.", flush=True)

@@ -1,5 +1,7 @@
 """What the benchmarks share."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import moocore
@@ -7,12 +9,9 @@ import numpy as np
 
 import mqap
 from mqap.algorithms.hypervolume import Hypervolume
-from mqap.config import gather
 from mqap.instances import catalogue
 from mqap.instances.arrays import Numbers
-from mqap.interrupts import StopRequest
-from mqap.islands.pool import Pool
-from mqap.job import Job
+from mqap.islands.pool import Pool, ray_pools
 
 OUTPUT = Path(__file__).parent / "output"
 SIX = [f"Gar60-{m}fl-1{kind}" for m in (2, 3, 4) for kind in ("uni", "rl")]
@@ -33,8 +32,25 @@ def share(instance: mqap.Instance, costs: Numbers) -> float:
     return volume / reference.hypervolume
 
 
-def solve_on(pool: Pool, instance: mqap.Instance, **settings: object) -> mqap.Result:
-    return Job(instance, *gather(None, settings)).run_on(pool, StopRequest(), None, None)
+@contextmanager
+def ray_pool() -> Iterator[Pool]:
+    with ray_pools(address=None, workers=3) as pools:
+        yield pools.new_pool()
+
+
+def first_that_suffices(
+    solve: Callable[..., mqap.Result], suffices: Callable[[Numbers], bool]
+) -> list[mqap.Result]:
+    """For each seed, a run of 1 s if its costs suffice, and otherwise a new one of 10 s."""
+    short = {seed: solve(time=1, seed=seed) for seed in SEEDS}
+    return [
+        run if suffices(run.front.costs) else solve(time=10, seed=seed)
+        for seed, run in short.items()
+    ]
+
+
+def limits_of(runs: list[mqap.Result]) -> str:
+    return ", ".join(f"{run.config['stop']['time']:g}" for run in runs)
 
 
 def print_row(*cells: object) -> None:

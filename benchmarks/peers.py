@@ -1,6 +1,7 @@
 """The other solvers. Each gives every layout that it found, and when, on one core."""
 
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +18,6 @@ from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from scipy.optimize import quadratic_assignment
 
 import mqap
-from benchmarks.common import OUTPUT
 from mqap.algorithms import Evaluator, cycle_crossover, swap_mutation
 from mqap.instances.arrays import Floats, Numbers
 from mqap.instances.reduction import Reduction
@@ -31,11 +31,12 @@ class Trace(NamedTuple):
 
 def textbook_tabu(instance: mqap.Instance, seconds: float, seed: int) -> Trace:
     m, n, _ = instance.flows.shape
-    OUTPUT.mkdir(exist_ok=True)
-    source, program = Path(__file__).with_name("rots.c"), OUTPUT / "rots"
-    subprocess.run(["cc", "-O3", "-march=native", source, "-lm", "-o", program], check=True)
     matrices = instance.distances[0].tobytes() + instance.flows.tobytes()
-    output = subprocess.check_output([program, *map(str, (n, m, seconds, seed))], input=matrices)
+    with tempfile.TemporaryDirectory() as folder:
+        source, program = Path(__file__).with_name("rots.c"), Path(folder) / "rots"
+        subprocess.run(["cc", "-O3", "-march=native", source, "-lm", "-o", program], check=True)
+        command = [program, *map(str, (n, m, seconds, seed))]
+        output = subprocess.check_output(command, input=matrices)
     rows = np.frombuffer(output, [("seconds", "f8"), ("costs", "f8", (m,)), ("layout", "u2", (n,))])
     return Trace(rows["seconds"], rows["costs"].astype(np.int64), rows["layout"])
 

@@ -1,5 +1,7 @@
 """Share of the best known hypervolume on one core"""
 
+import multiprocessing
+
 import moocore
 import numpy as np
 from matplotlib.figure import Figure
@@ -7,24 +9,30 @@ from matplotlib.figure import Figure
 import mqap
 from benchmarks.common import OUTPUT, SIX, print_header, print_row, share
 from benchmarks.peers import PEERS, Trace
+from mqap.islands.machine import usable_cores
 
 TIMES = (0.1, 0.3, 1, 3, 10)
 SEED = 1
 
 
 def main() -> None:
-    curves: dict[str, list[list[float]]] = {name: [] for name in ("mqap", *PEERS)}
-    for instance in map(mqap.load, SIX):
-        runs = (mqap.solve(instance, islands=1, time=seconds, seed=SEED) for seconds in TIMES)
-        curves["mqap"].append([share(instance, run.front.costs) for run in runs])
-        for name, peer in PEERS.items():
-            curves[name].append(_shares(instance, peer(instance, TIMES[-1], SEED)))
+    with multiprocessing.get_context("spawn").Pool(min(usable_cores(), len(SIX))) as workers:
+        by_instance = workers.map(_measure, SIX, chunksize=1)
+    curves = dict(zip(("mqap", *PEERS), zip(*by_instance, strict=True), strict=True))
     print_header("Solver", "Seconds", *(name.removeprefix("Gar60-") for name in SIX), "Mean")
     for name, shares in curves.items():
         for seconds in (0.1, 1, 10) if name == "mqap" else (1, 10):
             column = np.array(shares)[:, TIMES.index(seconds)]
             print_row(name, f"{seconds:g}", *column, column.mean())
     _draw(curves)
+
+
+def _measure(name: str) -> list[list[float]]:
+    """By solver and time. The solvers take turns on one core, beside other instances' turns."""
+    instance = mqap.load(name)
+    runs = (mqap.solve(instance, islands=1, time=seconds, seed=SEED) for seconds in TIMES)
+    ours = [share(instance, run.front.costs) for run in runs]
+    return [ours, *(_shares(instance, peer(instance, TIMES[-1], SEED)) for peer in PEERS.values())]
 
 
 def _shares(instance: mqap.Instance, trace: Trace) -> list[float]:
@@ -38,7 +46,7 @@ def _shares(instance: mqap.Instance, trace: Trace) -> list[float]:
     return shares
 
 
-def _draw(curves: dict[str, list[list[float]]]) -> None:
+def _draw(curves: dict[str, tuple[list[float], ...]]) -> None:
     figure = Figure(figsize=(10, 5.6), layout="constrained")
     panels = figure.subplots(2, 3, sharex=True, sharey=True).T.flat
     for index, (panel, name) in enumerate(zip(panels, SIX, strict=True)):
@@ -50,5 +58,6 @@ def _draw(curves: dict[str, list[list[float]]]) -> None:
     figure.supxlabel("Seconds on one core")
     figure.supylabel("Share of the best known hypervolume")
     figure.legend(*panel.get_legend_handles_labels(), loc="outside upper center", ncols=len(curves))
+    OUTPUT.mkdir(exist_ok=True)
     figure.savefig(OUTPUT / "quality.png", dpi=100)
     print(f"\nQuality against time is drawn in {OUTPUT / 'quality.png'}")

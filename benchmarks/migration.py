@@ -1,0 +1,43 @@
+"""What migration gains, on two islands"""
+
+import argparse
+
+import numpy as np
+
+import mqap
+from benchmarks.common import SEEDS, SIX, print_header, print_row, ray_pool, share
+from mqap.islands.pool import Pool
+from tests.support.runs import solve_on
+
+_TOPOLOGIES = {"With migration": "complete", "Topology none": "none"}
+
+
+def main(seconds: float = 5, seeds: int = len(SEEDS)) -> None:
+    with ray_pool() as pool:
+        shares = np.array([_shares(pool, mqap.load(name), seconds, seeds) for name in SIX])
+    print_header(f"{seconds:g} s", *(name.removeprefix("Gar60-") for name in SIX), "Mean")
+    for label, means in zip(_TOPOLOGIES, shares.mean(axis=1).T, strict=True):
+        print_row(label, *means, means.mean())
+    leads = shares[..., 0] - shares[..., 1]
+    error = leads.std(ddof=1) / leads.size**0.5
+    print(
+        f"\nMigration is ahead in {(leads > 0).sum()} of {leads.size} pairs of runs, by "
+        f"{leads.mean():+.4f} on the mean (standard error {error:.4f})."
+    )
+
+
+def _shares(pool: Pool, instance: mqap.Instance, seconds: float, seeds: int) -> list[list[float]]:
+    """By seed and topology."""
+
+    def quality(topology: str, seed: int) -> float:
+        result = solve_on(pool, instance, islands=2, topology=topology, time=seconds, seed=seed)
+        return share(instance, result.front.costs)
+
+    return [[quality(one, seed + 1) for one in _TOPOLOGIES.values()] for seed in range(seeds)]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--seeds", type=int, default=len(SEEDS))
+    main(**vars(parser.parse_args()))
