@@ -1,7 +1,9 @@
 """YAML as plain data that remembers its lines, and messages that point at them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -60,11 +62,11 @@ def read(path: Path) -> Document:
 class _Reader:
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._values = 0
+        self._sizes: dict[yaml.Node, float] = {}
         self.sources: dict[Place, str] = {(): str(path)}
 
     def value(self, node: yaml.Node, place: Place, label: yaml.Node) -> Any:
-        self._spend(label, len(place))
+        self._check_size(node, len(place))
         if place:
             self.sources[place] = self._where(label)
         if isinstance(node, yaml.SequenceNode):
@@ -79,11 +81,10 @@ class _Reader:
             raise InputError(f"{self._where(node)}: << takes a mapping, or a list of them.")
         own: dict[str, tuple[yaml.Node, yaml.Node]] = {}
         merged: dict[str, tuple[yaml.Node, yaml.Node]] = {}
+        self._check_size(node, depth)
         for key, item in node.value:
-            self._spend(key, depth)
             if key.tag == f"{_TAG}merge":
                 for other in item.value if isinstance(item, yaml.SequenceNode) else [item]:
-                    self._spend(key, depth)
                     merged = self._entries(other, depth + 1) | merged
             elif not isinstance(key, yaml.ScalarNode):
                 raise InputError(f"{self._where(key)}: a key must be a plain name.")
@@ -93,9 +94,17 @@ class _Reader:
                 own[key.value] = key, item
         return merged | own
 
-    def _spend(self, node: yaml.Node, depth: int) -> None:
-        self._values += 1
-        if self._values > _MOST_VALUES or depth > _DEEPEST:
+    def _size(self, node: yaml.Node) -> float:
+        """How many values it expands to, found without expanding it."""
+        if node not in self._sizes:
+            self._sizes[node] = math.inf  # if it is met again inside itself
+            inner = [] if isinstance(node, yaml.ScalarNode) else node.value
+            parts = chain.from_iterable(inner) if isinstance(node, yaml.MappingNode) else inner
+            self._sizes[node] = 1.0 + sum(map(self._size, parts))
+        return self._sizes[node]
+
+    def _check_size(self, node: yaml.Node, depth: int) -> None:
+        if self._size(node) > _MOST_VALUES or depth > _DEEPEST:
             raise InputError(
                 f"{self._where(node)}: the file expands to over {_MOST_VALUES:,} values or "
                 f"{_DEEPEST} levels. Look for anchors that repeat each other."

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import permutations
 
 from mqap.instances.errors import InputError
 from mqap.instances.tables.frames import Frame, is_name, is_nothing, labelled, unlabelled
@@ -10,6 +11,8 @@ from mqap.instances.tables.names import key
 from mqap.instances.tables.table import MOST_TITLE_ROWS, Row, Table, filled_columns, quoted
 from mqap.instances.tables.totals import is_total
 from mqap.instances.tables.values import Values
+
+_SAMPLED = 100
 
 
 class UnsureOfNames(InputError):
@@ -109,20 +112,16 @@ class Finder:
             return True
         if corner != "" or "" in labels or len(set(labels)) < len(labels):
             return False
-        inner = {
-            (label, head): row[at]
-            for label, row in zip(labels, body, strict=True)
-            for head, at in zip(heads, places, strict=True)
-        }
-        diagonal = [inner.get((head, head), "") for head in heads]
+        rows, across = dict(zip(labels, body, strict=True)), dict(zip(heads, places, strict=True))
+        diagonal = [rows[head][across[head]] if head in rows else "" for head in heads]
         if "" not in diagonal and (heads == labels or all(map(is_nothing, diagonal))):
             return True
         if len(known) == len(heads) + 1 or 2 * len(set(heads) & set(labels)) <= len(heads):
             return False
         # Values whose first row is their first column would be symmetric further in too.
-        unlike = [
-            inner[a, b] != inner.get((b, a)) for a, b in inner if a != b and inner[a, b] != ""
-        ]
+        pairs = permutations([head for head in heads[:_SAMPLED] if head in rows], 2)
+        cells = ((rows[a][across[b]], rows[b][across[a]]) for a, b in pairs)
+        unlike = [there != back for there, back in cells if there != ""]
         lopsided = set(heads) == set(labels) and len(unlike) > 2 and sum(unlike) > 0.7 * len(unlike)
         if lopsided or any(re.match(r"0\d", head) for head in heads):
             return True

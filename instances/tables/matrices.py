@@ -15,8 +15,8 @@ from mqap.instances.tables.values import Numbers, Values, is_diagonal_mark
 def read_matrix(table: Table, kind: Values, frame: frames.Frame, square: bool) -> Pairs:
     total_rows = [row for row in frame.rows if is_total(frame.label(row))]
     total_columns = [column for column in frame.columns if is_total(frame.head(column))]
-    rows = [row for row in frame.rows if row not in total_rows]
-    columns = [column for column in frame.columns if column not in total_columns]
+    rows = [row for row in frame.rows if not is_total(frame.label(row))]
+    columns = [column for column in frame.columns if not is_total(frame.head(column))]
     if not (rows and columns):
         raise table.error("there are names, but no table of values beside them. Fill it in.")
     check_size(max(len(rows) - 1, len(columns) - 1, 1), 1, f"{table.source}: ")

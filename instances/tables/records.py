@@ -104,8 +104,9 @@ class Records:
         return values
 
     def skip_other_columns(self) -> None:
-        source = self.table.source
-        self.table.skipped += [f"{source}: the column {self._title(one)}" for one in self.free]
+        if titles := list(map(self._title, self.free)):
+            noun = "columns" if titles[1:] else "column"
+            self.table.skipped.append(f"{self.table.source}: the {noun} {listed(titles)}")
 
     def _taken(self, column: int) -> int:
         self.free.remove(column)
