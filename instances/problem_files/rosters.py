@@ -1,7 +1,6 @@
 """Which facilities and locations there are, and each table brought into their order."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,12 +8,13 @@ import numpy as np
 
 from mqap.instances.arrays import Floats
 from mqap.instances.checks import check_size
-from mqap.instances.errors import InputError, counted
+from mqap.instances.errors import counted
+from mqap.instances.problem_files.look_alikes import check_lists
 from mqap.instances.tables.finding import UnsureOfNames
 from mqap.instances.tables.names import Roster, check_once, key, listed
 from mqap.instances.tables.pair_tables import read_pairs
 from mqap.instances.tables.pairs import Pairs, Shape
-from mqap.instances.tables.table import Name, Table, quoted
+from mqap.instances.tables.table import Name, Table
 from mqap.instances.tables.values import Values
 
 
@@ -82,8 +82,8 @@ def gather(kind: str, tables: Sequence[Mentions], prefix: str = "") -> Roster:
         origin = " or ".join(dict.fromkeys(one.table.source for one in tables))
     check_size(len(found), 1, f"{origin}: ")
     if whole is None:
-        _check_look_alikes(kind, found, tables)
-    return Roster(kind, [name.text for name in found], origin)
+        check_lists(kind, found, {one.table: one.keys for one in tables})
+    return Roster(kind, [name.text for name in found], origin, wheres=[one.where for one in found])
 
 
 def positions(
@@ -105,8 +105,8 @@ def positions(
     found = [roster.index(name) for name in names]
     if complete and (missing := sorted(set(range(len(roster))) - set(found))):
         raise table.error(
-            f"the {roster.kind} {roster.names[missing[0]]!r} is in {roster.origin}, but is missing "
-            "here, or from one side of the matrix. Add it here, or remove it there."
+            f"the {roster.kind} {roster.names[missing[0]]!r} is at {roster.where(missing[0])}, but "
+            "is missing here, or from one side of the matrix. Add it, or remove it there."
         )
     return found
 
@@ -157,33 +157,3 @@ def _only_counts(mentions: Mentions, prefix: str) -> bool:
     numbers = {key(name.text).removeprefix(prefix) for name in names}
     from_python = all(name.position in range(len(names)) for name in names)
     return from_python or numbers == {str(number) for number in range(1, len(names) + 1)}
-
-
-def _check_look_alikes(kind: str, names: list[Name], tables: Sequence[Mentions]) -> None:
-    """With nothing but lists, a slip of the pen would make one more facility."""
-    alike: dict[str, list[Name]] = defaultdict(list)
-    for name in names:
-        if len(spelling := key(name.text)[:60]) > 2:
-            for shorter in {spelling[:at] + spelling[at + 1 :] for at in range(len(spelling) + 1)}:
-                alike[shorter].append(name)
-    keys = [one.keys for one in tables]
-    for first, other, *_ in (group for group in alike.values() if len(group) > 1):
-        if _tags(first.text) != _tags(other.text):
-            continue
-        message = (
-            f"{other.where}: {quoted(other.text)} is taken as another {kind} than "
-            f"{quoted(first.text)} at {first.where}."
-        )
-        if any({key(first.text), key(other.text)} <= one for one in keys):
-            tables[0].table.warnings.append(f"{message} If they are one, spell them alike.")
-        else:
-            raise InputError(
-                f"{other.where}: {quoted(other.text)} is not in every table. Did you mean "
-                f"{quoted(first.text)}, as at {first.where}? Spell them alike; or, if they are "
-                "two, add a row that has both, with the amount 0."
-            )
-
-
-def _tags(name: str) -> list[str]:
-    """What tells Ward A from Ward B, and Lab 1 from Lab 2."""
-    return re.findall(r"\d+|\b[^\W\d]{1,2}\b|\b[ivx]+\b", name.casefold())

@@ -44,9 +44,15 @@ class Roster:
     """All the facilities, or all the locations. `origin` is the table that lists them."""
 
     def __init__(
-        self, kind: str, names: Sequence[str], origin: str, numbered: bool = False
+        self,
+        kind: str,
+        names: Sequence[str],
+        origin: str,
+        numbered: bool = False,
+        wheres: Sequence[str] = (),
     ) -> None:
         self.kind, self.names, self.origin, self.numbered = kind, tuple(names), origin, numbered
+        self._wheres = wheres
         self._exact = {name.strip(): index for index, name in enumerate(names)}
         self._by_key: dict[str, int | None] = {}
         for index, name in enumerate(names):
@@ -57,6 +63,9 @@ class Roster:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def where(self, index: int) -> str:
+        return self._wheres[index] if self._wheres else self.origin
 
     def find(self, text: str) -> int | None:
         return self._exact[text] if text in self._exact else self._by_key.get(key(text))

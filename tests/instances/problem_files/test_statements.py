@@ -7,6 +7,7 @@ import pytest
 
 import mqap
 from mqap.instances.loading import read
+from mqap.instances.problem_files.entries import from_tables
 
 from support.commands import mqap_command, refusal
 from support.places import ROOT
@@ -60,6 +61,9 @@ def test_tables_alone_need_no_yaml(workdir):
     result = mqap.load_result("run")
     assert result.instance.objectives == ("a", "b")
     assert result.front.costs.tolist() == [[12, 35], [15, 14], [25, 7]]
+    (workdir / "c.csv").write_text("from,to,trips\nu,v,1\n")
+    (warning,) = from_tables("d.csv", ["a.csv", "c.csv"]).warnings
+    assert warning.startswith("c.csv has no row for w (see a.csv, line 3, column 2")
     assert "either a problem" in refusal("solve", "--flows", "a.csv")
     assert "either a problem" in refusal("solve", CLINIC, *tables)
     assert "there is no file 'b.cvs'. Did you mean 'b.csv'?" in refusal(

@@ -103,7 +103,7 @@ def test_triangles_and_tables_without_names(flows_of, content, flows):
             ",Lab,Triag\nLab,,1\nTriage,2,\n",
             "C1.: 'Triag' is not a facility.*Did you mean 'Triage'",
         ),
-        (",a,b,c\na,,1,2\nb,2,,1\n", "the facility 'c' is .* missing"),
+        (",a,b,c\na,,1,2\nb,2,,1\n", "the facility 'c' is at .*cell D1.* missing"),
         (",a,b,B\na,,1,2\nb,2,,1\n", "D1.: 'B' stands twice"),
         (",a,b,c\na,0,1,2\nb,0,3\nc,0\n", "line 3: this row is short"),
         (",1,2\n1,,3\n2,3,\n", "A1.: the row that starts with '1' may hold names or values"),
