@@ -2,6 +2,7 @@ import asyncio
 from collections import Counter
 from concurrent.futures import Future
 
+import moocore
 import numpy as np
 import pytest
 
@@ -12,6 +13,7 @@ from mqap.algorithms.solutions import Solutions
 from mqap.islands.barrier import Barrier, Post
 from mqap.islands.coordinator import Coordinator
 from mqap.islands.mailbox import CAPACITY, Mailbox
+from mqap.islands.merged_front import MergedFront
 from mqap.islands.messages import NOBODY, Charter, Cursor, Finds, Report, Saved, Standing, Status
 from mqap.islands.outbox import Outbox
 from mqap.islands.plan import Assignment
@@ -188,3 +190,19 @@ def test_after_any_loss_all_is_reported_again_with_the_migrants(answer, next_rep
     archive.add(staircase(2))
     reporter.update(Status(seconds=2))
     assert listener.reports == [[0], next_report]
+
+
+def test_a_thinning_front_keeps_its_bests_and_its_hypervolume_when_it_is_rebuilt():
+    directions = np.abs(np.random.default_rng(1).normal(size=(60_000, 3)))
+    costs = 10**6 * (1 - directions / np.linalg.norm(directions, axis=1, keepdims=True))
+    found = Solutions(costs.astype(int), np.tile(np.arange(6), (len(costs), 1)))
+    problem = random_problem("symmetric", objectives=3)
+    old, new = MergedFront(problem, 20_000), MergedFront(problem, 20_000)
+    old.add(Finds.by(0, found))
+    new.add(old.since(0))
+    new.add(Finds.by(1, found[::-1]))
+    kept = new.archive.front().costs
+    assert new.archive.thinned
+    assert (kept.min(axis=0) == found.costs.min(axis=0)).all()
+    volumes = [moocore.hypervolume(one, ref=1.1e6) for one in (kept, found.costs)]
+    assert volumes[0] > 0.995 * volumes[1]

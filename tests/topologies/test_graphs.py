@@ -40,3 +40,15 @@ def test_every_island_reaches_every_other(name):
 
 def test_the_random_graph_follows_the_seed():
     assert named_graph("random", 9, 1) == named_graph("random", 9, 1) != named_graph("random", 9, 2)
+
+
+@pytest.mark.parametrize("count", [65, 66, 100, 1000, 2000])
+def test_a_large_complete_graph_is_sparse_and_has_short_paths(count):
+    edges = named_graph("complete", count, seed=0)
+    steps = {target for source, target in edges if source == 0}
+    assert len(steps) == 64
+    assert len(edges) == 64 * count
+    within_three = {0}
+    for _ in range(3):
+        within_three |= {(island + step) % count for island in within_three for step in steps}
+    assert len(within_three) == count
