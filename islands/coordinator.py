@@ -1,10 +1,10 @@
 """The coordinator actor: the one source of a run's progress and of its result."""
 
-from mqap import __version__
 from mqap.algorithms.archive import SMALLEST_LIMIT, Archive
 from mqap.algorithms.quality import Quality
 from mqap.algorithms.warming_up import warm_up
 from mqap.instances.problem import Problem
+from mqap.instances.version import __version__
 from mqap.islands.barrier import Arrivals, Barrier, Post
 from mqap.islands.merged_front import MergedFront
 from mqap.islands.messages import (

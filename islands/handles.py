@@ -7,8 +7,8 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from mqap import __version__
 from mqap.instances.errors import RunError
+from mqap.instances.version import __version__
 
 _RETRY_SECONDS = 0.2
 _MOST_DEATH_NOTICES = 10  # in a row; a restart may bring one or two

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
-from mqap import __version__
 from mqap.algorithms.solutions import Solutions
 from mqap.algorithms.warming_up import warm_up
 from mqap.instances.errors import RunError, located
 from mqap.instances.problem import Problem
+from mqap.instances.version import __version__
 from mqap.islands.handles import Handle
 from mqap.islands.messages import Report, Saved
 from mqap.islands.plan import Assignment

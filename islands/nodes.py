@@ -3,8 +3,8 @@
 import importlib
 from typing import Any
 
-from mqap import __version__
 from mqap.instances.errors import InputError, counted
+from mqap.instances.version import __version__
 
 _SECONDS_TO_ANSWER = 15  # a slower node is checked when an island starts on it
 

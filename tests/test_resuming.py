@@ -202,7 +202,7 @@ def test_a_replaced_run_leaves_no_checkpoint_behind(run):
     assert [path.name for path in checkpoints.paths(run)] == ["checkpoint-1.npz"]
 
 
-@pytest.mark.parametrize("fixture", ["run-format-1"])
+@pytest.mark.parametrize("fixture", ["run-format-1", "checkpoint-format-1"])
 def test_format_1_goes_on(fixture, tmp_path, caplog):
     folder = shutil.copytree(FIXTURES / fixture, tmp_path / "run")
     before = mqap.load_result(folder)

@@ -3,6 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from mqap.instances.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from mqap.choosing import Choice, pick
     from mqap.experimenter import load_trials, run_experiment
@@ -14,8 +16,6 @@ if TYPE_CHECKING:
     from mqap.result import Progress, Result
     from mqap.run_folder import load_result
     from mqap.solver import resume, solve
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Choice",

@@ -8,14 +8,13 @@ import socket
 import subprocess
 import sys
 import uuid
-from contextlib import suppress
 
-import psutil
 import pytest
 
 import mqap
 
 from support.commands import MQAP, in_new_process
+from support.faults import processes_marked, stored_costs, uncovered, wait_until
 
 QUICK = ("solve", "KC10-2fl-1rl", "--islands", "2", "--generations", "60", "--seed", "1")
 
@@ -39,11 +38,7 @@ def user(tmp_path):
 
 
 def processes_of(user):
-    found = []
-    for process in psutil.process_iter():
-        with suppress(psutil.Error):
-            found += [process] if process.environ().get("MARK") == user["MARK"] else []
-    return found
+    return processes_marked(user["MARK"])
 
 
 def test_a_local_run_stays_on_loopback_and_is_silent_about_ray(workdir, user):
@@ -73,7 +68,9 @@ def test_21_islands_on_a_complete_graph_finish_and_leave_nothing(workdir, user):
     assert all(edge.sent for edge in result.edges)
 
 
-@pytest.mark.parametrize(("number", "islands"), [(signal.SIGINT, 2), (signal.SIGTERM, 1)])
+@pytest.mark.parametrize(
+    ("number", "islands"), [(signal.SIGINT, 2), (signal.SIGTERM, 1), (signal.SIGTERM, 2)]
+)
 def test_a_signal_saves_the_front_so_far(workdir, user, number, islands):
     command = [*MQAP, "solve", "KC20-2fl-1rl", f"--islands={islands}", "--time=200", "--out=run"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -87,6 +84,18 @@ def test_a_signal_saves_the_front_so_far(workdir, user, number, islands):
     assert "front.csv" in output
     assert len(mqap.load_result("run").front) > 10
     assert not processes_of(user)
+
+
+def test_a_killed_driver_leaves_no_process_and_a_folder_that_goes_on(workdir, user):
+    (workdir / "run.yaml").write_text("checkpoint_seconds: 0.2")
+    flags = ["--islands=2", "--time=200", "--out=run", "--config=run.yaml", "--quiet"]
+    with subprocess.Popen([*MQAP, "solve", "KC30-3fl-1rl", *flags], env=user) as process:
+        wait_until((workdir / "run" / "checkpoint-2.npz").exists)
+        process.kill()
+    stored = stored_costs(workdir / "run", 3)
+    assert len(stored)
+    assert uncovered(mqap.resume("run", generations=1, debug=True).front.costs, stored) == 0
+    wait_until(lambda: not processes_of(user), seconds=60)
 
 
 def test_solve_can_be_called_again_and_leaves_the_process_as_it_was(workdir, user):
