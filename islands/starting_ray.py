@@ -8,7 +8,6 @@ import importlib
 import logging
 import os
 import secrets
-import shutil
 import signal
 import site
 import sys
@@ -16,11 +15,13 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mqap.instances.errors import InputError
 from mqap.islands.addresses import check_address, token_error
+from mqap.islands.sweeper import swept
 
 LOCAL_SETTINGS = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -46,12 +47,10 @@ def cluster_address(given: str | None) -> str | None:
 def local_ray(**options: Any) -> Iterator[Path]:
     """Gives the temporary HOME that its workers start with: see `loopback_settings`."""
     home = Path(tempfile.mkdtemp(prefix="mqap-ray-"))
-    with ExitStack() as once_shut_down, ExitStack() as connection:
-        with loopback_settings(home), without_unused_services():
+    with swept(home), ExitStack() as connection:
+        with loopback_settings(home), without_unused_services(), _in_own_sessions():
             connection.enter_context(_owned_connection())
             _initialise(address="local", include_dashboard=False, **options)
-        # Not sooner: a head whose start was interrupted may linger, and still needs its HOME.
-        once_shut_down.callback(shutil.rmtree, home, ignore_errors=True)
         yield home
 
 
@@ -84,7 +83,8 @@ def loopback_settings(home: Path) -> Iterator[None]:
         "PYTHONUSERBASE": site.getuserbase(),
         "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"),  # noqa: PTH111
     }
-    homes = {"HOME": str(home), "USERPROFILE": str(home)}
+    # Ray's process titles would otherwise overwrite the HOME that the sweeper knows them by.
+    homes = {"HOME": str(home), "USERPROFILE": str(home), "SPT_NOENV": "1"}
     with ExitStack() as afterwards, _environment(LOCAL_SETTINGS | from_real_home | homes):
         from ray._private import ray_constants
 
@@ -105,6 +105,19 @@ def without_unused_services() -> Iterator[None]:
         for name, starter in starters.items():
             restore.callback(setattr, Node, name, starter)
             setattr(Node, name, lambda *_, **__: None)
+        yield
+
+
+@contextmanager
+def _in_own_sessions() -> Iterator[None]:
+    """A signal to the process group must not end Ray, which would take the driver with it."""
+    from ray._private import services
+
+    usual: Any = services.ConsolePopen
+    with ExitStack() as restore:
+        if sys.platform == "linux":  # elsewhere, Ray ends its processes through their group
+            restore.callback(setattr, services, "ConsolePopen", usual)
+            vars(services)["ConsolePopen"] = partial(usual, start_new_session=True)
         yield
 
 
