@@ -52,9 +52,12 @@ def test_layouts_that_break_a_rule_are_left_out(caplog):
     assert "for breaking a rule: 1 layout" in caplog.text
 
 
-def test_the_front_is_never_worse_than_todays_layout():
-    plain = random_instance("symmetric", size=25)
-    today = mqap.solve(plain, islands=1, generations=10, seed=1).front.layouts[0]
-    instance = mqap.Instance(plain.flows, plain.distances, current=today)
-    front = mqap.solve(instance, algorithm="nsga2", islands=1, evaluations=1).front
-    assert uncovered(front.costs, instance.evaluate([today])) == 0
+@pytest.mark.parametrize(("algorithm", "archive_limit"), [("nsga2", 1000), ("pls", 16)])
+def test_the_front_is_never_worse_than_todays_layout(algorithm, archive_limit):
+    plain = random_instance("symmetric", size=25, objectives=3)
+    layouts = mqap.solve(plain, islands=1, generations=30, seed=1).front.layouts
+    for today in layouts[:: len(layouts) // 5]:
+        instance = mqap.Instance(plain.flows, plain.distances, current=today)
+        settings = {"algorithm": algorithm, "config": {"archive_limit": archive_limit}}
+        result = mqap.solve(instance, islands=1, generations=20, seed=1, **settings)
+        assert uncovered(result.front.costs, instance.evaluate([today])) == 0

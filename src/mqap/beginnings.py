@@ -38,11 +38,15 @@ class Beginning:
         """Today's layout is among the first, so that the front is never worse than it."""
         if self.standing:
             return self.standing
-        given = [np.atleast_2d(one) for one in (instance.current, self.layouts) if one is not None]
-        first = Solutions.none(reduction.problem)
-        if given:
-            first = Evaluator(reduction.problem).evaluate(reduction.core_layouts(np.vstack(given)))
+        first = allowed_of(instance.current, reduction) + allowed_of(self.layouts, reduction)
         return Standing([Saved(Status()) for _ in plan.islands], Finds.by(NOBODY, first))
+
+
+def allowed_of(layouts: Integers | None, reduction: Reduction) -> Solutions:
+    """Those of the user's layouts that keep the rules, as the search sees them."""
+    if layouts is None:
+        return Solutions.none(reduction.problem)
+    return Evaluator(reduction.problem).evaluate(reduction.core_layouts(np.atleast_2d(layouts)))
 
 
 def warm_start(start: Start | None, instance: Instance) -> Beginning:

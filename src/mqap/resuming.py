@@ -13,7 +13,7 @@ from mqap.algorithms import registry
 from mqap.algorithms.evaluator import Evaluator
 from mqap.algorithms.solutions import Solutions
 from mqap.algorithms.warming_up import warm_up
-from mqap.beginnings import Beginning
+from mqap.beginnings import Beginning, allowed_of
 from mqap.config import gather
 from mqap.instances import stored
 from mqap.instances.errors import InputError
@@ -99,7 +99,7 @@ def _standing(folder: Path, record: run_folder.Record, instance: Instance) -> St
         nothing = Finds.by(NOBODY, Solutions.none(reduction.problem))
         standing = Standing(_islands_of(record), nothing, record.seconds, record.thinned)
     try:
-        listed = evaluate(reduction.core_layouts(run_folder.read_front(folder, instance)))
+        listed = allowed_of(run_folder.read_front(folder, instance), reduction)
     except InputError as error:
         if not len(standing.front.solutions):
             raise

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from mqap.algorithms import registry
+from mqap.beginnings import allowed_of
 from mqap.instances.instance import Instance
 from mqap.instances.reduction import Reduction
 from mqap.islands.messages import Moment, Outcome, Overview, Status
@@ -45,6 +46,8 @@ class Telling:
 
     def result(self, outcome: Outcome, stopped_by: str) -> Result:
         overview, front = outcome.overview, outcome.standing.front.solutions
+        if overview.score.thinned:  # which must not leave the front worse than today's layout
+            front += allowed_of(self._instance.current, self._reduction)
         for moment in outcome.history:
             if moment not in self._snapshots:
                 self._snapshots[moment] = snapshot(moment, self._reduction)
