@@ -11,3 +11,4 @@ setups:
 trials: 5
 stop: {cpu_time: {per_facility: 0.04}}
 seed: 1
+report: {indicator: gd, baseline: gismoo}

@@ -12,3 +12,4 @@ setups:
 trials: 30
 stop: {cpu_time: {per_facility: 1}}
 seed: 1
+report: {indicator: gd, baseline: gismoo}

@@ -1,4 +1,4 @@
-# A quick form of mogww.yaml: the instances with 25 facilities, and 5 runs.
+# A quick form of mogww.yaml: the instances with 25 facilities, and 6 runs.
 #   mqap experiment examples/papers/mogww-quick.yaml --out runs/mogww-quick
 instances:
   - generate: uniform
@@ -15,6 +15,7 @@ setups:
   mpls-4n: {algorithm: mpls, islands: 1, params: {population: *4n}}
   pls: {algorithm: pls, islands: 1}
   wrots: {algorithm: wrots, islands: 1}
-trials: 5
+trials: 6
 stop: {generations: 1000000000}
 seed: 1
+report: {baseline: hymogww-n}

@@ -19,3 +19,4 @@ setups:
 trials: 50
 stop: {generations: 1000000000}
 seed: 1
+report: {baseline: hymogww-n}

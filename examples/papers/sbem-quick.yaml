@@ -8,3 +8,4 @@ setups:
 trials: 8
 stop: {evaluations: 100000}
 seed: 1
+report: {baseline: moga}

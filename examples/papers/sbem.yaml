@@ -10,3 +10,4 @@ setups:
 trials: 30
 stop: {evaluations: 1000000}
 seed: 1
+report: {baseline: moga}
