@@ -30,9 +30,16 @@ STUDY = {
 FRAGILE = """
 from mqap.algorithms.nsga2 import Nsga2
 
+SEEN = set()
+
 class Fragile(Nsga2):
+    seen = set()
+
     def __init__(self, problem, params, context):
         super().__init__(problem, params, context)
+        SEEN.add(context.seed)
+        self.seen.add(context.seed)
+        assert SEEN == self.seen == {context.seed}, "state was carried over"
         self.doomed = problem.size == 10 and context.index == 0
 
     def step(self, budget):

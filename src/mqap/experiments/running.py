@@ -114,8 +114,8 @@ class Runner:
 
     def _run_one(self, series: Series, number: int, pool: Pool) -> Trial | None:
         trial = _attempt(series, number, pool, self._request)
-        # One that was cut short is no result. Ctrl-C reaches the actors too, so is no failure.
-        if self._request.reason and (trial.error or trial.stopped_by == self._request.reason):
+        # It may have been cut short, or have lost its actors to the same Ctrl-C.
+        if self._request.reason:
             return None
         try:
             self._store.add(trial)
