@@ -116,6 +116,7 @@ def test_seeds_and_keys_follow_from_identity_and_not_from_place(workdir):
     small = facts(KC + ONE)
     large = facts("instances: [KC10-2fl-2rl, KC10-2fl-1rl]\nsetups: {b: , a: {islands: 1}}")
     assert small.items() <= large.items()
+    assert facts(KC + "setups: {a: {islands: 1, step_timeout: 9, resources: {GPU: 1}}}") == small
     reseeded = facts(KC + ONE + "seed: 2")
     assert len({seed for seed, _ in (*large.values(), *reseeded.values())}) == 10
     assert len({key for _, key in (*large.values(), *reseeded.values())}) == 5

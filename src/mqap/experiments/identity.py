@@ -12,6 +12,8 @@ from mqap.experiments.store import key_of
 from mqap.instances.instance import Instance
 from mqap.islands.shipping import own_modules
 
+_OF_THE_MACHINE = ("resources", "checkpoint_seconds", "step_timeout")
+
 
 def seed_of(experiment_seed: int, instance: str, setup: str, trial: int) -> int:
     """It has 15 digits at most, which a spreadsheet keeps."""
@@ -23,11 +25,11 @@ def cell_key(
 ) -> str:
     """An algorithm counts by its code and not by its path, so that a project can be moved."""
     islands = [
-        island | {"algorithm": digest}
+        _essence(island) | {"algorithm": digest}
         for island, digest in zip(config["islands"], code, strict=True)
     ]
     current = None if instance.current is None else instance.current.tolist()
-    return key_of(names, instance.checksum, current, config | {"islands": islands})
+    return key_of(names, instance.checksum, current, _essence(config) | {"islands": islands})
 
 
 def code_of(algorithm: type) -> str:
@@ -42,6 +44,10 @@ def code_of(algorithm: type) -> str:
     scripted = [base for base in algorithm.__mro__ if base.__module__ == "__main__"]
     parts = [*(_text_of(module) for module in modules), *map(_facts_of, scripted)]
     return key_of(algorithm.__qualname__, sorted(parts))
+
+
+def _essence(settings: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in settings.items() if key not in _OF_THE_MACHINE}
 
 
 def _text_of(module: Any) -> str:

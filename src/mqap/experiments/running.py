@@ -172,16 +172,16 @@ def crowding(series: list[Series], cores: int) -> str | None:
 
 
 def _attempt(series: Series, number: int, pool: Pool, request: StopRequest) -> Trial:
-    """A run that lost an island is not the setup that was asked for, so it has failed."""
+    """A run that lost an island, if only for a while, is not the one that was asked for."""
     names = series.cell.instance, series.cell.setup, number
     try:
         result = series.job(number).run_on(pool, request, None, None)
     except Exception as error:
         cause = str(error) if isinstance(error, InputError | RunError) else located(error)
     else:
-        lost = next((island for island in result.islands if island.state == "failed"), None)
+        lost = next((island for island in result.islands if island.error or island.restarts), None)
         if lost is None:
             return Trial.of(result, *names)
-        last_line = (lost.error or "no cause is known").strip().splitlines()[-1]
+        last_line = (lost.error or "it died or hung, and was restarted").strip().splitlines()[-1]
         cause = f"island {lost.name} failed: {last_line}"
     return Trial(*names, series.seed(number), no_front(series.instance), error=cause)
