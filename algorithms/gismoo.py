@@ -79,8 +79,9 @@ class Gismoo(Restorable):
         return both[better_of_pairs(both.costs, self.population.costs)]
 
     def _replace(self, newcomers: Solutions) -> None:
-        size = self.params.population
-        ranked, factors, distances = by_dominance_and_isolation(self.population + newcomers)
+        """The union is of sets. Copies would soon fill the population with a few layouts."""
+        size, union = self.params.population, (self.population + newcomers).distinct()
+        ranked, factors, distances = by_dominance_and_isolation(union)
         self.population, self.front_isolations = ranked[:size], distances[factors < 1][:size]
 
 

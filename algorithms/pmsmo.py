@@ -2,7 +2,6 @@
 
 from typing import Annotated
 
-import numpy as np
 from pydantic import Field
 
 from mqap.algorithms import papers
@@ -62,7 +61,5 @@ class Pmsmo(Restorable):
     def receive(self, migrants: Solutions) -> int:
         """They are scored with the elite, as members are, and the best distinct ones stay."""
         ranked, _, _ = by_dominance_and_isolation(self.elite + migrants)
-        whole_rows = ranked.layouts.view(np.dtype((np.void, ranked.layouts[0].nbytes)))
-        _, distinct = np.unique(whole_rows, return_index=True)
-        self.elite = ranked[np.sort(distinct)[: self.params.population]]
+        self.elite = ranked.distinct()[: self.params.population]
         return int(self.archive.add(migrants).sum())

@@ -48,6 +48,12 @@ class Solutions:
             np.array(self.costs, np.int64, order="C"), np.array(self.layouts, np.uint16, order="C")
         )
 
+    def distinct(self) -> "Solutions":
+        """Of equal layouts, the first stays."""
+        layouts = np.ascontiguousarray(self.layouts)
+        whole_rows = layouts.view(np.dtype((np.void, layouts.shape[1] * layouts.itemsize)))
+        return self[np.sort(np.unique(whole_rows, return_index=True)[1])]
+
     def nondominated(self) -> "Solutions":
         """Of equal costs, the first stays."""
         return self[moocore.is_nondominated(self.costs)] if len(self) else self

@@ -46,6 +46,13 @@ def test_the_better_of_two(pair, winner):
     assert better_of_pairs(np.array(pair[::-1]), POINTS).tolist() == [1 - winner]
 
 
+def test_copies_do_not_take_the_population_over():
+    search = new_search("gismoo", PROBLEM)
+    for _ in range(100):
+        search.step(Budget())
+    assert len(as_set(search.population.layouts)) == 100
+
+
 def test_an_inversion_reverses_one_stretch():
     identity = np.arange(9)
     for mutant in inversion_mutation([identity] * 50, 1, np.random.default_rng(0)):
