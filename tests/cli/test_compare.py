@@ -47,6 +47,8 @@ def test_it_prints_the_worked_values_and_what_they_were_measured_against():
         "2 6 0 1 2 3\n4 4 3 2 1 0\n",
         "cost_1,cost_2,facility_1,facility_2\n2,6,1,2\n4,4,2,1\n",
         "walking,noise,Lab,Café\n2,6,G1,G2\n4,4,G2,G1\n",
+        "ID,f,g\n7,2,6\n9,4,4\n",
+        "generation,f,g,run\n50,2,6,1\n50,4,4,1\n",
         "name,f,g\nfirst,2,6\nsecond,4,4\n",
     ],
 )
@@ -67,6 +69,28 @@ def test_empty_fronts_and_several_in_a_file(workdir):
     (workdir / "both").write_text("2 6\n4 4\n\n3 7\n")
     found = {name: row["dominance_rank"] for name, row in scores("both", "none").items()}
     assert found == {"both#1": "0", "both#2": "1", "none": "2"}
+
+
+def test_runs_in_one_table_are_not_pooled(workdir):
+    (workdir / "runs").write_text("algorithm,f,g,run\nx,2,6,1\nx,3,7,2\nx,4,4,1\ny,9,9,1\n")
+    found = {name: row["points"] for name, row in scores("runs").items()}
+    assert found == {"runs#x/1": "2", "runs#x/2": "1", "runs#y/1": "1"}
+
+
+@pytest.mark.parametrize("header", ["", "n f g\n"])
+def test_a_column_that_counts_the_rows(workdir, header):
+    (workdir / "numbered").write_text(header + "1 2 6\n2 4 4\n3 5 5\n")
+    assert scores("numbered", "--objectives", 2, "--reference", "a")["numbered"]["gd"] == "0"
+    assert "give --objectives 2" in mqap_command("compare", "numbered").stderr
+
+
+def test_only_an_earlier_comparison_is_replaced(workdir):
+    (workdir / "tables.tex").write_text("mine")
+    assert "holds tables.tex" in refusal("compare", "a", "b", "--out", ".")
+    assert (workdir / "tables.tex").read_text() == "mine"
+    for front in "ab":
+        assert mqap_command("compare", front, "--out", "out").returncode == 0
+    assert json.loads((workdir / "out/report.json").read_text())["fronts"] == ["b"]
 
 
 def test_maximised_objectives(workdir):

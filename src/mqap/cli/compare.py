@@ -73,11 +73,13 @@ def compare(
 def _free_folder(name: str) -> Path:
     from mqap import run_folder
     from mqap.experiments import store
+    from mqap.reports.comparison_report import check_free
 
     folder = run_folder.named_path(name)
     for record, what in ((run_folder.RECORD, "a run"), (store.RECORD, "an experiment")):
         if (folder / record).exists():
             raise InputError(f"{folder} holds {what}, with its own report. Choose another folder.")
+    check_free(folder)
     return folder
 
 

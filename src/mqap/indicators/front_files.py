@@ -23,7 +23,11 @@ from mqap.instances.text import NUMBER, number_text
 
 _SAMPLED_ROWS = 200
 _LEAST_LAYOUT = 4  # fewer columns could be a permutation by chance
+_LEAST_COUNT = 3  # rows; fewer could be numbered 1, 2 by chance
 _MOST_UNANNOUNCED = 5  # columns that pass for costs without --objectives
+# Headers of columns that tell fronts apart, and of others that hold no cost either.
+_FRONT_LABELS = ("algorithm", "setup", "run", "set", "trial", "seed")
+_LABELS = (*_FRONT_LABELS, "id", "idx", "index", "row", "point", "solution", "gen", "generation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +71,16 @@ def read_fronts(path: Path, instance: Instance | None, objectives: int | None) -
         where = f"{path}: the costs are in columns {', '.join(str(at + 1) for at in columns)}."
         notes = [where] if len(columns) < len(first.filled) else []
         whole = GivenFront(str(path), _numbers(table, rows, columns), names, notes)
+        if not objectives and len(columns) > 2 and _counts_rows(rows, columns[0]):
+            notes.append(
+                f"{path}: column {columns[0] + 1} counts the rows, but is taken for a cost. If it "
+                f"is none, give --objectives {len(columns) - 1}."
+            )
+        if header and len(labelled := _by_label(header, rows, columns)) > 1:
+            return [
+                replace(whole, name=f"{path}#{label}", costs=whole.costs[at])
+                for label, at in labelled.items()
+            ]
     parts = _parts(table, rows, whole.costs)
     if len(parts) == 1:
         return [whole]
@@ -141,7 +155,8 @@ def _cost_columns(
         columns = [
             column
             for column in columns
-            if 2 * sum(bool(readings(row[column])) for row in sample) >= len(sample)
+            if header.text(column).lower() not in _LABELS
+            and 2 * sum(bool(readings(row[column])) for row in sample) >= len(sample)
         ]
     if len(columns) == count:
         return columns
@@ -151,6 +166,8 @@ def _cost_columns(
             return columns[size:]
         if _is_layout(sample, columns[-size:]):
             return columns[:-size]
+    if count and len(columns) == count + 1 and _counts_rows(sample, columns[0]):
+        return columns[1:]
     if count and header and len(columns) > count:
         return columns[:count]
     if count or not columns:
@@ -164,6 +181,23 @@ def _cost_columns(
             "are with --objectives, or give --instance."
         )
     return columns
+
+
+def _counts_rows(rows: list[Row], column: int) -> bool:
+    values = [readings(row[column]).get("point") for row in rows[:_SAMPLED_ROWS]]
+    counts = (list(range(first, first + len(values))) for first in (0, 1))
+    return len(values) >= _LEAST_COUNT and values in counts
+
+
+def _by_label(header: Row, rows: list[Row], costs: list[int]) -> dict[str, list[int]]:
+    """Each front's rows, so that several runs in one table are not pooled."""
+    columns = [
+        at for at in header.filled if at not in costs and header.text(at).lower() in _FRONT_LABELS
+    ]
+    found: dict[str, list[int]] = {}
+    for at, row in enumerate(rows):
+        found.setdefault("/".join(map(row.text, columns)), []).append(at)
+    return found
 
 
 def _is_layout(rows: list[Row], columns: Sequence[int]) -> bool:

@@ -8,15 +8,17 @@ from pathlib import Path
 from mqap.indicators import measures
 from mqap.indicators.scoring import COUNTS, INDICATORS
 from mqap.instances.csv_text import csv_line
+from mqap.instances.errors import InputError
 from mqap.reports import latex
 from mqap.reports.comparison import Comparison, pairwise
 from mqap.reports.experiment_tables import basis_table
-from mqap.reports.output import Output
+from mqap.reports.output import RECORD, Output, holds_a_report
 from mqap.reports.pages import REPORT
 from mqap.reports.tables import Cell, Table, decimals_for, markdown, number
 
 _MOST_SIDE_BY_SIDE = 10
 _TITLE = "Fronts compared"
+_FILES = (REPORT, RECORD, "indicators.csv", "tables.md", "tables.tex", "reference", "figures")
 
 
 def headline(comparison: Comparison) -> str:
@@ -65,6 +67,13 @@ def tables(comparison: Comparison) -> list[Table]:
     senses = zip(basis.objectives, basis.maximize, strict=True)
     label = ", ".join(name + " (maximised)" * bool(flag) for name, flag in senses)
     return [*found, basis_table({label: basis}, "Objectives")]
+
+
+def check_free(folder: Path) -> None:
+    """A paper's folder may well have a tables.tex of its own."""
+    taken = next((name for name in _FILES if (folder / name).exists()), None)
+    if taken and not holds_a_report(folder):
+        raise InputError(f"{folder} holds {taken}, and no comparison. Choose another folder.")
 
 
 def write(comparison: Comparison, folder: Path, formats: Sequence[str]) -> None:

@@ -85,6 +85,10 @@ def file_stems(names: Iterable[str]) -> dict[str, str]:
     return stems
 
 
+def holds_a_report(folder: Path) -> bool:
+    return bool(_listed(folder))
+
+
 def _listed(folder: Path) -> list[str]:
     """A report is made anew from the trials, so a record that cannot be read stops nothing."""
     try:
