@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mqap.experiments.analysis import Scores
+from mqap.experiments.analysis import Scores, Summary
 from mqap.experiments.analysis_settings import ReportSettings
 from mqap.experiments.store import Setup, Store
 from mqap.reports.answer import answer
@@ -40,6 +40,19 @@ def findings(levels, trials=8, **settings):
         ),
         ([[1, 2]] + [[1, 1]] * 19, {"trials": 4}, "No setup is clearly the best."),
         ([[1, 3, 2]], {"baseline": "c", "trials": 5}, "Against c, b is better; a is worse."),
+        ([[1, 2]] + [[1, 1]] * 19, {}, "b is better than a on 1 of 20 instances."),
+        ([[1, 3, 2], [1, 1, 1]], {}, "b is the best of the 3 setups on some instances."),
+        ([[1, 2], [1, None], [1, None]], {}, "b is better than a on 1 of 3 instances."),
+        (
+            [[1, 2]] + [[1, 1]] * 19,
+            {"baseline": "b"},
+            "Against b, a is worse on 1 of 20 instances.",
+        ),
+        (
+            [[1, 2]] * 9 + [[2, 1]],
+            {"baseline": "a", "trials": 4},
+            "Against a, b is better, though not on every instance.",
+        ),
         ([[1, None]], {}, "Only a has results, so there is nothing to test."),
         ([[1, None], [None, 1]], {}, "Too few trials to tell which setup is better."),
         ([range(1, 27)], {"trials": 9}, "z is the best of the 26 setups."),
@@ -49,12 +62,32 @@ def test_the_headline(levels, options, headline):
     assert answer(findings(levels, **options)).headline == headline
 
 
+def test_one_bad_trial_does_not_turn_the_headline_against_the_test():
+    found = findings([[1, 2]], trials=12)
+    found.scores[0].samples["b"][0] = -100
+    found = Findings.of(found.store, found.settings, found.scores)
+    assert found.verdicts.leader == "a"
+    assert answer(found).headline == "b is better than a."
+
+
+@pytest.mark.parametrize(("cpu", "said"), [(1.9, False), (8, True)])
+def test_it_says_when_the_work_was_not_equal(cpu, said):
+    found = findings([[1, 2]])
+    found.scores[0].summaries["cpu_seconds"] = {"a": Summary(1, 0), "b": Summary(cpu, 0)}
+    caution = "The work was not equal: b used 8.0 times the CPU of a."
+    assert [one for one in answer(found).cautions if "CPU" in one] == [caution] * said
+
+
 def test_it_says_where_and_how_surely():
     said = answer(findings([[1, 2], [1, 1]], trials=5))
     assert said.details == [
         "b against a: better on i0 (p = 0.0079); no significant difference on i1. "
         "Median A12 0.75 (large)."
     ]
+
+
+def test_too_few_trials_have_no_effect_size():
+    assert answer(findings([[1, 2]], 1)).details == ["b against a: too few trials to tell on i0."]
 
 
 def test_it_says_how_many_trials_would_do():

@@ -5,12 +5,13 @@ from statistics import median
 from typing import NamedTuple
 
 from mqap.experiments import statistics
-from mqap.experiments.verdicts import Outcome, Verdicts
+from mqap.experiments.verdicts import Outcome, Pair, Verdicts
 from mqap.instances.errors import counted
 from mqap.reports.findings import Findings
 from mqap.reports.tables import p_value
 
 _MOST_NAMES, _MOST_RIVALS, _MOST_FAILURES, _LONGEST_ERROR = 4, 10, 5, 300
+_UNEVEN_CPU = 2  # times as much
 _EFFECTS = ((0.21, "large"), (0.14, "medium"), (0.06, "small"), (0, "negligible"))
 _OUTCOMES: dict[Outcome, str] = {
     "better": "better",
@@ -37,7 +38,7 @@ def answer(findings: Findings) -> Answer:
     if len(verdicts.ranks) == 1:
         headline = f"Only {verdicts.leader} has results, so there is nothing to test."
         return Answer(headline, [], cautions)
-    subject = verdicts.baseline or verdicts.leader
+    subject = verdicts.control or _favourite(verdicts)
     others = [setup for setup in verdicts.ranks if setup != subject]
     pairs = [(one, subject) if verdicts.baseline else (subject, one) for one in others]
     details = [_against(verdicts, *pair) for pair in pairs[:_MOST_RIVALS]]
@@ -55,6 +56,18 @@ def method(findings: Findings) -> str:
     )
 
 
+def _favourite(verdicts: Verdicts) -> str:
+    """Ranks go by means, which one bad trial can turn against the tests."""
+
+    def outclassed(setup: str, rival: str) -> bool:
+        answers = verdicts.tally(setup, rival)["better"] or verdicts.surely_beats(setup, rival)
+        return verdicts.surely_beats(rival, setup) and not answers
+
+    ranks = verdicts.ranks
+    standing = (one for one in ranks if not any(outclassed(one, rival) for rival in ranks))
+    return next(standing, verdicts.leader)
+
+
 def _headline(verdicts: Verdicts, subject: str, others: list[str]) -> str:
     beaten = [one for one in others if verdicts.surely_beats(subject, one)]
     winners = [one for one in others if verdicts.surely_beats(one, subject)]
@@ -62,27 +75,51 @@ def _headline(verdicts: Verdicts, subject: str, others: list[str]) -> str:
     if not (beaten or winners) and outcomes <= {"too few"}:
         return "Too few trials to tell which setup is better."
     if verdicts.baseline:
-        groups = {
-            "better": [one for one in winners if one not in beaten],
-            "worse": [one for one in beaten if one not in winners],
-            "better on some instances and worse on others": [o for o in winners if o in beaten],
-        }
-        parts = [f"{_are(names)} {words}" for words, names in groups.items() if names]
-        return f"Against {subject}, {'; '.join(parts) or 'no setup is clearly better or worse'}."
+        return f"Against {subject}, {_beside_the_baseline(verdicts, subject, winners, beaten)}."
+    if winners and (subject != verdicts.leader or len(verdicts.means) == 1):
+        return f"No setup is clearly the best: {_are(winners)} better than {subject} in some tests."
     if winners:
         return (
             f"It depends on the instance: {subject} ranks first overall, but {_are(winners)} "
             "better on some."
         )
-    if beaten == others:
-        but = ", though not on every instance" if "worse" in outcomes else ""
-        if len(others) == 1:
-            return f"{subject} is better than {others[0]}{but}."
-        return f"{subject} is the best of the {len(others) + 1:,} setups{but}."
-    if beaten:
+    if not beaten:
+        return "No setup is clearly the best."
+    where = _extent(verdicts, [(subject, one) for one in beaten])
+    if beaten != others:
         rest = _listed([one for one in others if one not in beaten], "or")
-        return f"{subject} is better than {_listed(beaten)}, but not clearly better than {rest}."
-    return "No setup is clearly the best."
+        claim = f"{subject} is better than {_listed(beaten)}{where}"
+        return f"{claim}, but not clearly better than {rest}."
+    if len(others) == 1:
+        return f"{subject} is better than {others[0]}{where}."
+    return f"{subject} is the best of the {len(others) + 1:,} setups{where}."
+
+
+def _beside_the_baseline(
+    verdicts: Verdicts, baseline: str, winners: list[str], beaten: list[str]
+) -> str:
+    groups: dict[str, list[str]] = {}
+    for one in dict.fromkeys([*winners, *beaten]):
+        if one not in beaten:
+            words = f"better{_extent(verdicts, [(one, baseline)])}"
+        elif one not in winners:
+            words = f"worse{_extent(verdicts, [(baseline, one)])}"
+        else:
+            words = "better on some instances and worse on others"
+        groups.setdefault(words, []).append(one)
+    parts = [f"{_are(names)} {words}" for words, names in groups.items()]
+    return "; ".join(parts) or "no setup is clearly better or worse"
+
+
+def _extent(verdicts: Verdicts, pairs: list[Pair]) -> str:
+    """What qualifies the claim that the first of each pair is better."""
+    tallies, instances = [verdicts.tally(*pair) for pair in pairs], len(verdicts.means)
+    for pair, tally in zip(pairs, tallies, strict=True):
+        across = verdicts.across(*pair)
+        if 2 * tally["better"] <= instances and not (across and across.outcome == "better"):
+            some = f"{tally['better']:,} of {instances:,}" if len(pairs) == 1 else "some"
+            return f" on {some} instances"
+    return ", though not on every instance" if any(one["worse"] for one in tallies) else ""
 
 
 def _against(verdicts: Verdicts, setup: str, rival: str) -> str:
@@ -99,10 +136,12 @@ def _against(verdicts: Verdicts, setup: str, rival: str) -> str:
             sign = "=" if len(found) == 1 else "at most"
             p = f" (p {sign} {p_value(max(found.values()))})"
             parts.append(f"{words} on {where}{p if outcome in ('better', 'worse') else ''}")
-    effect = median(test.effect for test in tests.values())
-    size = next(word for least, word in _EFFECTS if round(abs(effect - 0.5), 2) >= least)
-    text = f"{setup} against {rival}: {'; '.join(parts)}. "
-    text += f"{'Median A12' if len(tests) > 1 else 'A12'} {effect:.2f} ({size})."
+    text = f"{setup} against {rival}: {'; '.join(parts)}."
+    # One trial against one always has a "large" effect.
+    if effects := [test.effect for test in tests.values() if test.outcome != "too few"]:
+        effect = median(effects)
+        size = next(word for least, word in _EFFECTS if round(abs(effect - 0.5), 2) >= least)
+        text += f" {'Median A12' if len(effects) > 1 else 'A12'} {effect:.2f} ({size})."
     across = verdicts.across(setup, rival)
     if across and across.outcome != "too few":
         text += f" Across instances: {_OUTCOMES[across.outcome]} (p = {p_value(across.adjusted)})."
@@ -111,6 +150,7 @@ def _against(verdicts: Verdicts, setup: str, rival: str) -> str:
 
 def _cautions(findings: Findings) -> list[str]:
     verdicts, scores, cautions = findings.verdicts, findings.scores, _gaps(findings)
+    cautions += _uneven_effort(findings)
     if any(verdicts.tally(*pair)["too few"] for pair in verdicts.pairs):
         needed = statistics.trials_needed(verdicts.alpha, verdicts.family)
         cautions.append(
@@ -128,6 +168,19 @@ def _cautions(findings: Findings) -> list[str]:
     if thinned := sum(one.thinned for one in scores):
         cautions.append(f"The front grew too large and was thinned in {counted(thinned, 'trial')}.")
     return cautions
+
+
+def _uneven_effort(findings: Findings) -> list[str]:
+    """Equal generations, or equal seconds on more islands, are not equal work."""
+    complete, used = set(findings.verdicts.complete), dict.fromkeys(findings.verdicts.ranks, 0.0)
+    for one in findings.scores:
+        for setup, summary in one.summaries.get("cpu_seconds", {}).items():
+            if setup in used and one.instance in complete:
+                used[setup] += summary.mean
+    order = sorted((setup for setup in used if used[setup]), key=used.__getitem__)
+    if not order or (ratio := used[order[-1]] / used[order[0]]) < _UNEVEN_CPU:
+        return []
+    return [f"The work was not equal: {order[-1]} used {ratio:,.1f} times the CPU of {order[0]}."]
 
 
 def _gaps(findings: Findings) -> list[str]:
