@@ -185,8 +185,8 @@ def _cost_columns(
 
 def _counts_rows(rows: list[Row], column: int) -> bool:
     values = [readings(row[column]).get("point") for row in rows[:_SAMPLED_ROWS]]
-    counts = (list(range(first, first + len(values))) for first in (0, 1))
-    return len(values) >= _LEAST_COUNT and values in counts
+    steps = all(value == (values[0] or 0) + at for at, value in enumerate(values))
+    return len(values) >= _LEAST_COUNT and values[0] in (0, 1) and steps
 
 
 def _by_label(header: Row, rows: list[Row], costs: list[int]) -> dict[str, list[int]]:
