@@ -13,7 +13,8 @@ from mqap.result import UNFINISHED, Result
 from mqap.summaries import Telling
 
 _USUAL_SECONDS = 10
-_SEARCH_PER_COST = 70  # leaves room, under 2 %, for moving the states, which is not measured
+# Of the run's CPU. The rest of 2 % is for moving the states, which is not measured.
+_SHARE_FOR_STATES, _SHARE_FOR_FRONT = 0.012, 0.005
 _SEARCH_PER_WAIT = 10  # a slow disk takes no CPU, but should not be kept busy
 _TOO_NEAR_THE_END = 0.2  # of the interval
 
@@ -26,7 +27,7 @@ class Recorder:
         self.folder, self._telling, self._plan = folder, telling, telling.plan
         self._interval, self._is_fixed = seconds or _USUAL_SECONDS, seconds is not None
         self._resumed, self._due_at = resumed, 0.0
-        self._states, self._front = _Thrift(), _Thrift()
+        self._states, self._front = _Thrift(_SHARE_FOR_STATES), _Thrift(_SHARE_FOR_FRONT)
         self._notes: list[str] | None = []  # until the folder is this run's
 
     def begin(self, standing: Standing) -> None:
@@ -103,17 +104,16 @@ class Recorder:
 
 
 class _Thrift:
-    """Lets a chore be done again when the search has earned its cost. Two chores share 2 %."""
+    """Lets a chore be done again when the search has earned its cost."""
 
-    def __init__(self) -> None:
+    def __init__(self, share: float) -> None:
+        self._share = share
         self._seconds = self._cpu_seconds = self._cost = self._wait = 0.0
 
     def affords(self, overview: Overview) -> bool:
         passed = overview.seconds - self._seconds
         searched = max(passed, _cpu_seconds(overview) - self._cpu_seconds)
-        return searched >= 2 * _SEARCH_PER_COST * self._cost and passed >= (
-            _SEARCH_PER_WAIT * self._wait
-        )
+        return self._cost <= self._share * searched and passed >= _SEARCH_PER_WAIT * self._wait
 
     @contextmanager
     def spending(self, overview: Overview, elsewhere: float = 0.0) -> Iterator[None]:
