@@ -187,6 +187,16 @@ def test_a_trial_that_works_the_second_time_replaces_its_failure(workdir, no_rep
     assert sorted(path.name for path in files_in(workdir / "out")) == ["1.npz", "2.npz"]
 
 
+def test_a_damaged_trial_is_named_with_the_remedy(workdir, no_report):
+    run()
+    damaged = min(files_in(workdir / "out"))
+    damaged.write_bytes(damaged.read_bytes()[:100])
+    with pytest.raises(mqap.InputError, match=r"1\.npz.*runs that trial again"):
+        fronts("out")
+    damaged.unlink()
+    assert run() == (1, 1)
+
+
 def test_a_full_disk_stops_the_experiment_and_leaves_no_half_trial(workdir, no_report):
     full = OSError(28, "No space left on device")
     with (

@@ -22,7 +22,7 @@ def experiment(
     cores: Annotated[
         int | None, option("N", "The most to fill with trials. [default: all]")
     ] = None,
-    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress or warnings.")] = False,
 ) -> None:
     """Run instances x setups x trials, and write tables, figures and a report.
 

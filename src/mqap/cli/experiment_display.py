@@ -57,7 +57,7 @@ def dry_run_lines(
         if seconds := Forecast(left, cores).seconds_left():
             lines.append(f"That is up to {duration(seconds)} on {counted(cores, 'core')}.")
         lines += filter(None, [crowding(list(left), cores)])
-    return lines + list(filter(None, [folder and change_note(design, folder)]))
+    return lines + list(filter(None, [change_note(design, folder) if folder else None]))
 
 
 @contextmanager

@@ -9,11 +9,13 @@ import numpy as np
 
 from mqap import __version__
 from mqap.instances import stored
+from mqap.instances.errors import InputError
 from mqap.instances.front import Front
 from mqap.instances.instance import Instance
 from mqap.result import Result, Snapshot
 
 FORMAT = 1
+_WHAT = "a trial that mqap stored"
 _MOMENT = ("seconds", "cpu_seconds", "evaluations", "points", "quality")
 
 
@@ -95,8 +97,13 @@ def write(trial: Trial, file: BinaryIO) -> None:
 
 
 def read(path: Path) -> Trial:
-    with stored.reading(path, "a trial that mqap stored"), np.load(path) as arrays:
-        record = json.loads(arrays["record"].tobytes())
+    try:
+        with stored.reading(path, _WHAT), np.load(path) as archive:
+            arrays = dict(archive)
+            record = json.loads(arrays["record"].tobytes())
+    except InputError as error:
+        raise InputError(f"{error} Without it, 'mqap experiment' runs that trial again.") from None
+    with stored.reading(path, _WHAT):
         stored.check_format(record.pop("format"), FORMAT)
         layouts, moments = arrays["layouts"].astype(np.int64), record.pop("history")
         ends = np.cumsum([len(layouts), *(moment.pop() for moment in moments)])
