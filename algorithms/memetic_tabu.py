@@ -34,7 +34,7 @@ _PARETO_SHARES = (0.03, 0.03, 0.08)
 
 _SMALL_GAIN = 5e-4  # of hypervolume, in the survey's units
 
-_MEETING_WEIGHTS = 64  # for which the best parents emigrate
+_MEETING_WEIGHTS = 128  # for which the best parents are sent, and adopted
 _MOST_CANDIDATES = 2000  # for parents, among the layouts that arrive at once
 
 _FULLNESS = (0.25, 0.92)  # of the archive's limit, at the start and at the end
@@ -48,7 +48,7 @@ class MemeticTabu(Restorable):
         pass
 
     # Islands that meet early settle in the same basins, and do no better than those that never do.
-    migration = Migration(every=5, after=0.6, migrants=1000, select="own", fanout=1)
+    migration = Migration(every=15, after=0.6, migrants=1500, select="own", fanout=1)
 
     def __init__(self, problem: Problem, params: Params, context: Context) -> None:
         self.rng, evaluator = context.rng(), Evaluator(problem)
@@ -103,20 +103,21 @@ class MemeticTabu(Restorable):
             prominent = self.archive.members(np.unique(self.survey.volume.prominent()))
             migrants = prominent + migrants[:: 1 + len(migrants) // _MOST_CANDIDATES]
         if len(migrants):
-            self.elites.adopt(migrants, self._weights(2 * _MEETING_WEIGHTS))
+            self.elites.adopt(migrants, self._meeting_weights())
         return len(rows)
 
     def emigrants(self, count: int) -> Solutions:
         """The best parents, dominated or not, and new layouts that stand out of the front."""
-        leaders = self.elites.leaders(self._weights(_MEETING_WEIGHTS))
+        leaders = self.elites.leaders(self._meeting_weights())
         news = np.intersect1d(self.survey.volume.prominent(), self.archive.rows_gained(self.told))
         chosen = (leaders + self.archive.members(self.rng.permutation(news)))[:count]
         self.archive.add(leaders)  # their receivers will not report them
         self.told = self.archive.arrivals
         return chosen
 
-    def _weights(self, count: int) -> Floats:
-        return random_weights(count, len(self.survey.units), self.rng) / self.survey.units
+    def _meeting_weights(self) -> Floats:
+        units = self.survey.units
+        return random_weights(_MEETING_WEIGHTS, len(units), self.rng) / units
 
     def _begin_generation(self, progress: float | None) -> None:
         if self.effort >= 1.5 * self.surveyed_at:
