@@ -9,14 +9,14 @@ from mqap.instances.arrays import Floats
 from mqap.instances.errors import InputError
 from mqap.instances.problem_files.rosters import Mentions, arranged, is_triangle, positions
 from mqap.instances.scaling import rounded_like
-from mqap.instances.tables.names import Roster
+from mqap.instances.tables.names import Roster, listed
 from mqap.instances.tables.pairs import Pairs
 from mqap.instances.tables.records import LOCATION, Records, header_in
 from mqap.instances.tables.table import Name, Row, Table
 from mqap.instances.tables.values import Numbers
 
 _X, _Y = ("x", "east", "easting", "xcoord"), ("y", "north", "northing", "ycoord")
-_FLOOR = ("floor", "level", "storey", "story", "etage", "stockwerk")
+_FLOOR = ("floor", "level", "storey", "story", "etage", "étage", "stockwerk", "geschoss", "piso")
 _NUMBERS = Numbers()
 
 
@@ -86,7 +86,8 @@ def read_sites(table: Table) -> Sites:
             raise table.error("it is not clear which column is which. Add the header room,x,y.")
         label, columns = records.free[0] if len(records.free) == 3 else None, records.free[-2:]
     else:
-        x, y, floor = map(records.named, (_X, _Y, _FLOOR))
+        floor = _floor_column(records)
+        x, y = map(records.named, (_X, _Y))
         if x is None or y is None:
             raise table.error(
                 "the header needs one column x and one column y, like room,x,y. A table of "
@@ -128,13 +129,27 @@ def read_names(table: Table, words: tuple[str, ...], only_column: bool = False) 
     return [table.name(row, column) for row in rows]
 
 
+def _floor_column(records: Records) -> int | None:
+    """Not "floor area", nor "noise level"."""
+    found = records.called(_FLOOR)
+    if len(found) > 1:
+        raise records.table.error(
+            f"the floor could be in any of the columns {listed(list(map(records.title, found)))}. "
+            "Rename all but one.",
+            records.header,
+        )
+    return records.take(found[0]) if found else None
+
+
 def _label_column(records: Records) -> int | None:
     for words in (LOCATION, ("name",)):
         column = records.named(words, exactly=True)
         if column is not None:
             return column
-    distinct = [at for at in records.free if len({row[at] for row in records.rows}) > 1]
-    records.free.sort(key=lambda column: column not in distinct)
+    if called := records.called(LOCATION):
+        return records.take(called[0])
+    variety = {at: len({row[at] for row in records.rows}) for at in records.free}
+    records.free.sort(key=lambda at: (variety[at] == 1, variety[at] < len(records.rows) - 1))
     return records.of_names("the names", 0) if records.free else None
 
 

@@ -1,7 +1,7 @@
 """Opens the tables that a problem names or holds, and gathers what there is to say of them."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mqap.instances.tables.files import TableFiles, split_sheet
@@ -72,4 +72,6 @@ def several(place: Place, data: Any) -> list[tuple[Place, Any]]:
 def _is_whole_table(data: Any) -> bool:
     if is_path(data) or isinstance(data, Table) or getattr(data, "ndim", 0) == 2:
         return True
+    if isinstance(data, Mapping):  # but {"from": ..., "to": ...} is one row
+        return all(isinstance(at, tuple) or isinstance(one, Mapping) for at, one in data.items())
     return is_sequence(data) and len(data) > 0 and all(map(is_sequence, data))

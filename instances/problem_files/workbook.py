@@ -16,6 +16,7 @@ _ROLES = {
     **{role: role for role in ("locations", "distances", "facilities", "current", *RULES)},
     **{role: role for role in ("scale", "settings", "objectives")},
     **{"rooms": "locations", "distance": "distances", "today": "current", "pins": "pin"},
+    **{"currentlayout": "current", "pinned": "pin", "allowed": "allow", "forbidden": "forbid"},
 }
 _SETTINGS = ("name", "metric", "floor_cost", "decimal")
 _OWN_TABLES = (*TERMS, "scale", "distances", "locations")
@@ -48,12 +49,14 @@ class ProblemBook:
                 "'distances', and a sheet of flows. 'mqap init problem.xlsx' writes an example."
             )
         scale = data.pop("scale", None)
-        for objective in data["objectives"].values():
+        for name, objective in data["objectives"].items():
             if "ratings" in objective:
                 objective.setdefault("scale", scale)
                 if objective["scale"] is None:
                     raise InputError(
-                        f"{path}: ratings need a sheet 'scale', with a row like A, 16 for each."
+                        f"{path}: {name!r} is read as ratings, which need a sheet 'scale' with a "
+                        "row like A, 16 for each. If it is no objective, call it 'current', "
+                        "'pin', 'allow' or 'forbid', or start its name with _ to skip it."
                     )
         self.document = Document(data, self._sources, path.parent)
         self.unused = [sheet for sheet in book.names if sheet not in self._used]
@@ -109,7 +112,7 @@ class ProblemBook:
         table = self._table(("objectives", sheet), sheet)
         name, rows = key(sheet), table.content
         has_two_columns = sum(len(row.filled) == 2 for row in rows) > len(rows) / 2
-        if name.startswith(("move", "moving")) and has_two_columns:
+        if name.startswith(("move", "moving")) and (has_two_columns or "cost" in name):
             return {"move_costs": table}
         if name.startswith("placement"):
             return {"placement_costs": table}

@@ -1,5 +1,6 @@
 """Tables that give facilities a location or a number."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from mqap.instances.tables.names import Roster, check_once
 from mqap.instances.tables.records import COST, FACILITY, LOCATION, Records, header_in
 from mqap.instances.tables.table import Cell, Name, Row, Table, text_of
 from mqap.instances.tables.values import Numbers, is_blank
+
+_NO = ("no", "false", "n")
 
 
 class Assignment(NamedTuple):
@@ -39,6 +42,8 @@ def read_assignments(table: Table, locations: Roster, is_layout: bool) -> list[A
         records.free.append(records.free[0] + 1)
     facility = records.named(FACILITY, exactly=True)
     location = records.named(LOCATION, exactly=True)
+    if location is None and not is_layout:
+        location = _first_of_several(records, is_location)
     if location is None:
         fitting = [column for column in records.free if records.mostly(column, is_location)]
         if len(fitting) == len(records.free) == 2 and facility is None:
@@ -46,16 +51,55 @@ def read_assignments(table: Table, locations: Roster, is_layout: bool) -> list[A
         location = records.holding(is_location, "the location") if fitting else records.free.pop()
     if facility is None:
         facility = records.of_names("the facility", 0)
+    further = [] if is_layout else _further_locations(records, location, is_location)
+    if not is_layout:
+        _check_no_verdicts(records)
     records.skip_other_columns()
     return [
         Assignment(
             table.name(row, facility),
-            None if is_blank(row[location]) else table.name(row, location),
+            None if is_blank(row[column]) else table.name(row, column),
             row.number,
         )
         for row in records.rows
+        for column in (location, *(one for one in further if not is_blank(row[one])))
         if not (is_layout and is_blank(row[facility]) and is_location(row[location]))
     ]
+
+
+def _first_of_several(records: Records, is_location: Callable[[Cell], bool]) -> int | None:
+    """A rule may go on along its row: Lab, G1, G2."""
+    columns = records.called(LOCATION) if records.header else records.free[1:]
+    fitting = [column for column in columns if records.mostly(column, is_location)]
+    return records.take(fitting[0]) if len(fitting) > 1 else None
+
+
+def _further_locations(
+    records: Records, first: int, is_location: Callable[[Cell], bool]
+) -> list[int]:
+    """Takes the later columns of locations, unless their header calls them something else."""
+    header, called = records.header, records.called(LOCATION)
+    return [
+        records.take(column)
+        for column in list(records.free)
+        if column > first
+        and (header is None or header[column] == "" or column in called)
+        and any(is_location(row[column]) for row in records.rows)
+    ]
+
+
+def _check_no_verdicts(records: Records) -> None:
+    """Skipping a column of yes and no would turn each no into a yes."""
+    for column in records.free:
+        rows = {row.text(column).casefold(): row for row in reversed(records.rows)}
+        if set(rows) <= {"yes", "true", "y", *_NO, ""}:
+            for word in (word for word in rows if word in _NO):
+                raise records.table.error(
+                    f"every row is a rule, so {word!r} would be ignored. Delete the rows that do "
+                    "not apply, and this column.",
+                    rows[word],
+                    column,
+                )
 
 
 def as_layout(assignments: list[Assignment], locations: Roster) -> list[int]:

@@ -84,6 +84,7 @@ def labelled(table: Table, header: Row, column: int | None, kind: Values) -> Fra
         if not is_total(header[at]) and (has_words or key(header.text(at)) in _REMARKS):
             table.skipped.append(f"{table.source}: the column {quoted(header[at] or at + 1.0)}")
             columns.remove(at)
+    table.check_widths(header, body)
     _check_lengths(table, body, columns)
     return Frame(header, column, body, columns)
 

@@ -52,6 +52,8 @@ def is_sequence(value: Any) -> bool:
 
 def _of_frame(frame: Any) -> Iterator[_Entry]:
     columns, rows = list(frame.columns), np.asarray(frame.to_numpy(), object).tolist()
+    if all(isinstance(name, tuple) for name in columns) and len({one[:-1] for one in columns}) == 1:
+        columns = [name[-1] for name in columns]  # a pivot table repeats the name of its values
     index = list(getattr(frame, "index", range(len(rows))))
     counted = index == list(range(len(rows))) and not getattr(getattr(frame, "index", 0), "name", 0)
     if counted and columns == list(range(len(columns))):

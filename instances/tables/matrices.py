@@ -26,7 +26,7 @@ def read_matrix(table: Table, kind: Values, frame: frames.Frame, square: bool) -
 
     values = kind.read(_cells(frame, rows, columns, square), table, where)
     if isinstance(kind, Numbers):
-        extra_row, extra_column = _ends_in_totals(frame, rows, columns, values, square)
+        extra_row, extra_column = _ends_in_totals(table, frame, rows, columns, values, square)
         if extra_row and not total_rows:
             total_rows, values = [rows.pop()], values[:-1]
         if extra_column and not total_columns:
@@ -66,14 +66,20 @@ def _cells(
 
 
 def _ends_in_totals(
-    frame: frames.Frame, rows: list[Row], columns: list[int], values: Floats, square: bool
+    table: Table, frame: frames.Frame, rows: list[Row], columns: list[int], values: Floats, square: bool
 ) -> tuple[bool, bool]:
     """Totals that have no label, or one in a language that is not known here."""
     row, column = ends_in_sums(values), ends_in_sums(values.T)
     label, head = key(frame.label(rows[-1])), key(frame.head(columns[-1]))
     is_hub = bool(label) and np.isnan(values[-1, -1])  # which may well get as much as the rest
-    if row and column and min(values.shape) > 3 and not (frame.exact or is_hub):
-        return True, True
+    if row and column and min(values.shape) > 3 and not frame.exact:
+        if not is_hub:
+            return True, True
+        if label == head and not table.in_memory:
+            table.warnings.append(
+                f"{table.where(rows[-1])}: this row and the last column are the sums of the "
+                "others, but are taken as data. If they are totals, call them 'Total'."
+            )
     if not square:
         return row and frame.label_column is not None and not label, (
             column and frame.header is not None and not head

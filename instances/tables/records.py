@@ -1,7 +1,7 @@
 """Tables with one thing on each row, under a header or without one."""
 
+import math
 import re
-from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
@@ -10,7 +10,7 @@ from mqap.instances.arrays import Floats
 from mqap.instances.tables.names import key, listed
 from mqap.instances.tables.table import MOST_TITLE_ROWS, Cell, Row, Table, filled_columns, quoted
 from mqap.instances.tables.totals import check_total, is_total
-from mqap.instances.tables.values import Numbers, Values, is_blank
+from mqap.instances.tables.values import Numbers, Values, is_blank, readings
 
 # The words by which a header names a column.
 FROM = ("from", "origin", "source", "src", "von", "de", "van")
@@ -19,6 +19,7 @@ AMOUNT = ("amount", "value")
 COST = (*AMOUNT, "cost", "costs")
 FACILITY = ("facility", "facilities", "department", "dept", "team", "machine", "unit", "name")
 LOCATION = ("location", "locations", "room", "rooms", "place", "site", "position", "slot")
+_QUALIFIERS = ("no", "nr", "num", "number", "id", "code", "name")
 
 
 class Records:
@@ -42,6 +43,8 @@ class Records:
         self.rows = [row for row in rows if self.header is None or row.cells != first.cells]
         self.rows = table.without_units(self.rows) if self.header else self.rows
         self._totals = [row for row in self.rows if _is_total_row(row, self.rows[-1])]
+        if self.rows and not self._totals and _is_bare_sum(self.rows[-1], self.rows[:-1]):
+            self._totals = self.rows[-1:]
         totals = set(self._totals)
         self.rows = [row for row in self.rows if row not in totals]
         table.skip(self._totals, "the totals")
@@ -56,13 +59,24 @@ class Records:
         exact = [column for column, head in heads.items() if " ".join(head) in words]
         loose = [column for column, head in heads.items() if set(head) & set(words)]
         found = exact if exact or exactly else loose
-        return self._taken(found[0]) if len(found) == 1 else None
+        return self.take(found[0]) if len(found) == 1 else None
+
+    def called(self, words: Collection[str]) -> list[int]:
+        """The free columns with such a header, or one like "room no." or "room 2"."""
+
+        def is_called(head: list[str]) -> bool:
+            rest = (word for word in head if word not in words)
+            return not set(head).isdisjoint(words) and all(
+                word in _QUALIFIERS or word.isdigit() for word in rest
+            )
+
+        return [one for one in self.free if self.header and is_called(_words(self.header[one]))]
 
     def titled(self, title: str) -> int | None:
         found = [
             one for one in self.free if self.header and key(self.header.text(one)) == key(title)
         ]
-        return self._taken(found[0]) if len(found) == 1 else None
+        return self.take(found[0]) if len(found) == 1 else None
 
     def holding(self, accepts: Callable[[Cell], bool], what: str) -> int:
         """Takes the only column whose cells are mostly of that kind, or else the only one left."""
@@ -72,17 +86,17 @@ class Records:
             raise self.table.error(f"there is no column for {what}. Add one.")
         if len(found) > 1:
             raise self.table.error(
-                f"{what} could be in any of the columns {listed(list(map(self._title, found)))}. "
+                f"{what} could be in any of the columns {listed(list(map(self.title, found)))}. "
                 f"Keep one, or call it {what.split()[-1]!r} in a header."
             )
-        return self._taken(found[0])
+        return self.take(found[0])
 
     def of_names(self, what: str, still_needed: int = 1) -> int:
         """Takes the first column that is not just the rows' numbers, if others are to spare."""
         if len(self.free) <= still_needed:
             raise self.table.error(f"there are too few columns: one for {what} is missing. Add it.")
         spare = len(self.free) > still_needed + 1
-        return self._taken(self.free[1 if spare and self._only_counts(self.free[0]) else 0])
+        return self.take(self.free[1 if spare and self._only_counts(self.free[0]) else 0])
 
     def mostly(self, column: int, accepts: Callable[[Cell], bool]) -> bool:
         cells = [row[column] for row in self.rows[:200] if not is_blank(row[column])]
@@ -104,15 +118,15 @@ class Records:
         return values
 
     def skip_other_columns(self) -> None:
-        if titles := list(map(self._title, self.free)):
+        if titles := list(map(self.title, self.free)):
             noun = "columns" if titles[1:] else "column"
             self.table.skipped.append(f"{self.table.source}: the {noun} {listed(titles)}")
 
-    def _taken(self, column: int) -> int:
+    def take(self, column: int) -> int:
         self.free.remove(column)
         return column
 
-    def _title(self, column: int) -> str:
+    def title(self, column: int) -> str:
         head = self.header[column] if self.header else ""
         return str(column + 1) if head == "" else quoted(head)
 
@@ -122,21 +136,11 @@ class Records:
         return counting and all(row.text(column).isdigit() for row in self.rows)
 
     def _check_widths(self, first: Row) -> None:
-        """1,234 or 7,5 without quotes is two cells, and pushes the rest of its row along."""
-        if self.table.delimiter != ",":
-            return
-        usual = Counter(len(row.cells) for row in (first, *self.rows)).most_common(1)[0][0]
-        for row in self.rows:
+        for row in self.rows if self.table.delimiter == "," else ():
             last = row.filled[-1]
-            beyond = last > first.filled[-1] and row.text(last)[0].isdigit()
-            pushed = len(row.cells) > max(usual, len(first.cells)) and last >= first.filled[-1]
-            if beyond or (pushed and _has_split_number(row)):
-                raise self.table.error(
-                    "this row has more cells than the first. Put numbers and names that have a "
-                    "comma in quotes, or give the column a header.",
-                    row,
-                    last,
-                )
+            if last > first.filled[-1] and row.text(last)[0].isdigit():
+                raise self.table.too_wide(row, last)
+        self.table.check_widths(first, self.rows)
 
 
 def header_in(
@@ -164,5 +168,12 @@ def _is_total_row(row: Row, last: Row) -> bool:
     return len(row.filled) == 2 and row.filled[1] - row.filled[0] > 1 and "total" in _words(label)
 
 
-def _has_split_number(row: Row) -> bool:
-    return any(row.text(at).isdigit() and row.text(at + 1)[:1].isdigit() for at in row.filled)
+def _is_bare_sum(last: Row, above: list[Row]) -> bool:
+    """What a spreadsheet's sum button leaves below a column, with no word beside it."""
+    if len(last.filled) > 1 or len(above) < 2 or last.filled[0] <= above[-1].filled[0]:
+        return False
+    column = last.filled[0]
+    return any(
+        math.isclose(stated, sum(readings(row[column]).get(decimal, 0) for row in above))
+        for decimal, stated in readings(last[column]).items()
+    )

@@ -101,6 +101,25 @@ class Table:
             return rows[1:]
         return rows
 
+    def check_widths(self, first: Row, rows: list[Row]) -> None:
+        """1,234 or 7,5 without quotes is two cells, and pushes the rest of its row along."""
+        if self.delimiter != ",":
+            return
+        lengths = [len(row.cells) for row in rows if len(row.cells) >= len(first.cells)]
+        usual = min(lengths, default=0) if lengths[1:] else len(first.cells)
+        for row in rows:
+            for at in row.filled if len(row.cells) > max(usual, len(first.cells)) else ():
+                if row.text(at)[-1].isdigit() and row.text(at + 1)[:1].isdigit():
+                    raise self.too_wide(row, at)
+
+    def too_wide(self, row: Row, column: int) -> InputError:
+        return self.error(
+            "this row has more cells than the first. Put numbers and names that have a comma in "
+            "quotes, or give the column a header.",
+            row,
+            column,
+        )
+
     def _is_comment(self, row: Row) -> bool:
         first = row[row.filled[0]]
         if self.in_memory or not isinstance(first, str):

@@ -132,7 +132,7 @@ class Ratings:
 
 def _why_not_a_number(text: str) -> str:
     if text.startswith("="):
-        return "is a formula without a result. Open the file in a spreadsheet, and save it again."
+        return "is a formula without a result. Recalculate the file in a spreadsheet, and save it."
     if text.startswith("#"):
         return "is a spreadsheet's error. Mend the formula, or widen the column, and save again."
     if re.match(r"\d{4}-\d\d-\d\d", text):

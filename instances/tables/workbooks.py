@@ -29,6 +29,9 @@ _AS_TEXT = (
         rb'<table:table-cell office:value-type="string" office:string-value="=..."/>',
     ),
 )
+# Programs that cannot calculate store 0 for each formula, and ask the spreadsheet to do it.
+_ASKS_FOR_CALCULATION = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_STAND_IN = re.compile(rb"(</f>|<f\b[^<>]*/>)<v>0</v>")
 
 
 class Workbook:
@@ -93,6 +96,8 @@ def _checked_copy(path: Path) -> io.BytesIO:
         ]
         if sum(part.file_size for part in parts) > _MOST_BYTES:
             raise InputError(f"{path}: the workbook is too large. Save its tables as CSV.")
+        books = (archive.read(one) for one in parts if one.filename.endswith("workbook.xml"))
+        is_uncalculated = any(map(_ASKS_FOR_CALCULATION.search, books))
         for part in parts:
             data = archive.read(part)
             if _span(data) > MOST_CELLS:
@@ -100,6 +105,8 @@ def _checked_copy(path: Path) -> io.BytesIO:
                     f"{path}: a sheet spans over {MOST_CELLS:,} cells. Delete the stray cells far "
                     "below or to the right of its table."
                 )
+            if is_uncalculated:
+                data = _STAND_IN.sub(rb"\1", data)
             for pattern, replacement in _AS_TEXT:
                 data = re.sub(pattern, replacement, data)
             target.writestr(part.filename, data)

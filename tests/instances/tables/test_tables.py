@@ -93,7 +93,7 @@ def test_triangles_and_tables_without_names(flows_of, content, flows):
         (";a;b\na;;1,234\nb;2;\n", r"line 2, column 3 \(cell C2\): '1,234' may mean 1234 or 1.234"),
         ("\ta\tb\na\t\t1.234\nb\t2\t\n", "cell C2.: '1.234' may mean 1234 or 1.234"),
         (";a;b\na;;1,5\nb;2.5;\n", "B3.: '2.5' is spelt for a decimal point, but '1,5' at .*C2"),
-        (",a,b\na,,1,234\nb,2,\n", "cell D2.: there is no name above this cell"),
+        (",a,b\na,,1,234\nb,2,\n", "cell C2.: this row has more cells than the first"),
         ("from,to,trips\na,b,1,234\nb,a,2\n", "cell D2.: this row has more cells"),
         ("from,to,trips,note\na,b,1,234,\nb,a,2,\n", "line 2.*this row has more cells"),
         (",a,b\na,,12 m\nb,2,\n", "C2.: '12 m' is not a usable number"),
