@@ -12,6 +12,7 @@ from mqap.instances.scaling import EXACT_LIMIT
 
 MAX_LOCATIONS = 2000
 MAX_OBJECTIVES = 10
+NOWHERE = -1  # in today's layout, for a new facility
 
 
 def check_size(locations: int, objectives: int, where: str = "") -> None:
@@ -126,12 +127,17 @@ def as_current(values: ArrayLike | None, facilities: int, locations: int) -> Int
     if values is None:
         return None
     try:
-        (layout,) = np.array(as_layouts(values, facilities, locations), ndmin=2)
+        (given,) = np.array(as_array(values, "current"), ndmin=2)
+        placed = given[given != NOWHERE]
+        as_layouts(placed, len(placed), locations)
+        if given.shape != (facilities,) or not len(placed):
+            raise ValueError
     except ValueError:
         raise InputError(
             f"current: expected one layout, which gives each of the {facilities} facilities its "
-            f"own location, a whole number from 0 to {locations - 1}."
+            f"own location, a whole number from 0 to {locations - 1}. A new one has {NOWHERE}."
         ) from None
+    layout = given.astype(np.int64)
     layout.flags.writeable = False
     return np.asarray(layout)
 

@@ -30,7 +30,8 @@ class Instance:
         maximize: For each objective, True if more is better.
         name: What to call the instance.
         objectives: The names of the objectives; `facilities` and `locations` likewise.
-        current: Today's layout, to start from and to compare with. It may break the rules.
+        current: Today's layout, to start from and to compare with. It may break the rules. A
+            new facility, which has no location yet, has -1.
         coordinates: The x and y of each location, to draw a floor plan. Costs do not use them.
         floors: The floor of each location, as a number, for that plan.
     """

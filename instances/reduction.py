@@ -3,6 +3,7 @@
 import numpy as np
 
 from mqap.instances.arrays import Flags, Integers, Layouts
+from mqap.instances.checks import NOWHERE
 from mqap.instances.errors import RunError
 from mqap.instances.front import Front
 from mqap.instances.instance import Instance
@@ -56,9 +57,10 @@ class Reduction:
         return Front.of(costs, placed, self._instance.maximize, noisy=~self._exact)
 
     def core_layouts(self, layouts: Integers) -> Layouts:
-        """The user's layouts as the problem's, without those that break a rule."""
+        """The user's layouts as the problem's, without those that break a rule or are partial."""
         facilities = np.arange(len(self._pins))
-        kept = layouts[self._instance.allowed[facilities, layouts].all(axis=1)]
+        fits = self._instance.allowed[facilities, layouts] & (layouts != NOWHERE)
+        kept = layouts[fits.all(axis=1)]
         placed = np.searchsorted(self._locations, kept[:, self._facilities])
         empty = np.ones((len(kept), self.problem.size), np.bool_)
         np.put_along_axis(empty, placed, False, axis=1)

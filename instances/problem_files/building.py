@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from mqap.instances.arrays import Floats
-from mqap.instances.checks import check_size
+from mqap.instances.checks import NOWHERE, check_size
 from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
 from mqap.instances.problem_files import description
@@ -51,6 +51,8 @@ def build(document: Document, name: str) -> Reading:
     todays = [today.mentions] if today else []
     terms = _read_terms(statement, sources, locations, listing + todays)
     in_order = sorted((term for own in terms.values() for term in own), key=_is_linear)
+    if today and NOWHERE in today.locations:  # move costs may then leave facilities out
+        in_order = [term for term in in_order if not isinstance(term, MoveCosts)]
     mentions = [*listing, *(term.mentions for term in in_order if term.mentions), *todays]
     facilities = _facilities(mentions, locations, statement, sources)
     current = today.layout(facilities) if today else None

@@ -8,6 +8,7 @@ from mqap.instances.errors import counted
 from mqap.instances.instance import Instance
 from mqap.instances.problem_files.places import Distances
 from mqap.instances.tables.names import listed
+from mqap.instances.today import Today
 
 _MOST_SKIPPED = 20
 
@@ -33,8 +34,8 @@ def understood(
         own = f"; distances {_lengths(lengths)}" if lengths and len(kinds) > 1 else ""
         lines.append(f"{'Maximise' if more else 'Minimise'} {name}: {'; plus '.join(terms)}{own}")
     lines += _rules(instance)
-    if instance.current is not None:
-        costs = zip(instance.objectives, instance.evaluate(instance.current), strict=True)
+    if today := Today.of(instance):
+        costs = today.costs.items()
         lines.append(f"Today: {'; '.join(f'{name} {cost:,.12g}' for name, cost in costs)}")
     lines += [f"Skipped {note}" for note in skipped[:_MOST_SKIPPED]]
     if len(skipped) > _MOST_SKIPPED:
@@ -52,10 +53,11 @@ def doubts(instance: Instance) -> list[str]:
     travelled = instance.distances[instance.flows.any(axis=(1, 2))]
     for _, a, b in np.argwhere((travelled == 0) & between)[:1]:
         notes.append(f"the distance from {instance.locations[a]} to {instance.locations[b]} is 0.")
-    if instance.current is not None:
-        kept = instance.allowed[np.arange(len(instance.facilities)), instance.current]
-        if movers := [instance.facilities[index] for index in np.flatnonzero(~kept)]:
-            notes.append(f"today's layout breaks the rules, so {listed(movers)} will have to move.")
+    today = Today.of(instance)
+    if today and (movers := today.misplaced):
+        notes.append(f"today's layout breaks the rules, so {listed(movers)} will have to move.")
+    if today and today.new:
+        notes.append(f"taken as new, and left out of today's costs: {listed(today.new)}.")
     return notes
 
 

@@ -103,12 +103,19 @@ def positions(
             )
         return list(range(count))
     found = [roster.index(name) for name in names]
-    if complete and (missing := sorted(set(range(len(roster))) - set(found))):
+    if complete:
+        check_complete(table, found, roster)
+    return found
+
+
+def check_complete(
+    table: Table, found: list[int], roster: Roster, remedy: str = "Add it, or remove it there."
+) -> None:
+    if missing := sorted(set(range(len(roster))) - set(found)):
         raise table.error(
             f"the {roster.kind} {roster.names[missing[0]]!r} is at {roster.where(missing[0])}, but "
-            "is missing here, or from one side of the matrix. Add it, or remove it there."
+            f"is missing here. {remedy}"
         )
-    return found
 
 
 def arranged(pairs: Pairs, rows: Roster, columns: Roster, partial: bool = False) -> Floats:
@@ -124,8 +131,8 @@ def arranged(pairs: Pairs, rows: Roster, columns: Roster, partial: bool = False)
     # A triangle may do without its empty row and its empty column.
     trimmed = rows is columns and is_triangle(values) and min(height, width) >= len(rows) - 1
     if not (pairs.is_list or partial or (trimmed and len({*down, *across}) == len(rows))):
-        positions(table, pairs.rows, height, rows, complete=True)
-        positions(table, pairs.columns, width, columns, complete=True)
+        check_complete(table, down, rows, "Add a row for it, or remove it there.")
+        check_complete(table, across, columns, "Add a column for it, or remove it there.")
     return values
 
 

@@ -7,41 +7,48 @@ from typing import Any
 import numpy as np
 
 from mqap.instances.arrays import Flags, Integers
-from mqap.instances.checks import check_placeable
+from mqap.instances.checks import NOWHERE, check_placeable
 from mqap.instances.errors import InputError
-from mqap.instances.problem_files.rosters import Mentions, positions
+from mqap.instances.problem_files.rosters import Mentions, check_complete, positions
 from mqap.instances.problem_files.schema import RULES, Statement
 from mqap.instances.problem_files.sources import Sources
 from mqap.instances.tables.assignments import Assignment, as_layout, read_assignments, split_list
 from mqap.instances.tables.in_memory import is_sequence
-from mqap.instances.tables.names import Roster
+from mqap.instances.tables.names import Roster, check_once
 from mqap.instances.tables.table import Name
 
 _HEADER = ("facility", "location")
 
 
 @dataclass(eq=False)
-class Today:
+class CurrentTable:
     mentions: Mentions
     locations: list[int]
 
     def layout(self, facilities: Roster) -> Integers:
         table, names, count, _ = self.mentions
         layout = np.empty(len(facilities), np.int64)
-        layout[positions(table, names, count, facilities, complete=True)] = self.locations
+        found = positions(table, names, count, facilities, complete=False)
+        check_complete(table, found, facilities, "Add it, with a blank location if it is new.")
+        layout[found] = self.locations
         return layout
 
 
-def read_today(data: Any, sources: Sources, locations: Roster) -> Today:
+def read_today(data: Any, sources: Sources, locations: Roster) -> CurrentTable:
     table = sources.table(("current",), data, _HEADER)
     if is_sequence(data) and all(len(row.cells) == 1 for row in table.rows):
         rows = [
             Assignment(Name(f"facility {row.number}", table.where(row)), table.name(row, 0))
             for row in table.rows
         ]
-        return Today(Mentions(table, None, len(rows)), as_layout(rows, locations))
+        return CurrentTable(Mentions(table, None, len(rows)), as_layout(rows, locations))
     rows = read_assignments(table, locations, is_layout=True)
-    return Today(Mentions.of(table, [row.facility for row in rows]), as_layout(rows, locations))
+    check_once(names := [row.facility for row in rows])
+    placed = [row for row in rows if row.location]
+    if not placed:
+        raise table.error("no facility has a location. Fill them in, or leave `current` out.")
+    places = dict(zip(placed, as_layout(placed, locations), strict=True))
+    return CurrentTable(Mentions.of(table, names), [places.get(row, NOWHERE) for row in rows])
 
 
 def allowed_places(

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mqap.instances.arrays import Floats, Integers
+from mqap.instances.checks import NOWHERE
 from mqap.instances.errors import InputError, counted
-from mqap.instances.problem_files.rosters import Mentions, arranged, positions
+from mqap.instances.problem_files.rosters import Mentions, arranged, check_complete, positions
 from mqap.instances.problem_files.sources import Sources
 from mqap.instances.tables.assignments import read_amounts
 from mqap.instances.tables.names import Roster, key
@@ -85,9 +86,13 @@ class MoveCosts:
             )
         table, names, count, complete = self._table
         costs = np.full(len(setting.facilities), self._costs[0] if self._for_all else 0.0)
+        new = np.flatnonzero(setting.current == NOWHERE)
         if not self._for_all:
-            complete = complete and not setting.partial
-            costs[positions(table, names, count, setting.facilities, complete)] = self._costs
+            given = positions(table, names, count, setting.facilities, complete=False)
+            if complete and not setting.partial:
+                check_complete(table, [*given, *new.tolist()], setting.facilities)
+            costs[given] = self._costs
+        costs[new] = 0  # they leave no place
         away = setting.current[:, np.newaxis] != np.arange(len(setting.locations))
         description = f"move costs from {table.source}, {costs.sum():,.12g} if everything moves"
         return Part(away * costs[:, np.newaxis], description)

@@ -66,7 +66,12 @@ def _cells(
 
 
 def _ends_in_totals(
-    table: Table, frame: frames.Frame, rows: list[Row], columns: list[int], values: Floats, square: bool
+    table: Table,
+    frame: frames.Frame,
+    rows: list[Row],
+    columns: list[int],
+    values: Floats,
+    square: bool,
 ) -> tuple[bool, bool]:
     """Totals that have no label, or one in a language that is not known here."""
     row, column = ends_in_sums(values), ends_in_sums(values.T)

@@ -8,9 +8,11 @@ from numbers import Integral, Real
 import numpy as np
 
 from mqap.instances.arrays import Flags, Floats, Integers, Numbers
+from mqap.instances.checks import NOWHERE
 from mqap.instances.errors import InputError, unknown
 from mqap.instances.instance import Instance
 from mqap.instances.text import number_text
+from mqap.instances.today import NO_LOCATION
 from mqap.result import Result
 
 _TIED = 1e-12  # scores lie between 0 and the number of objectives
@@ -25,7 +27,7 @@ class Choice:
         costs: By objective.
         locations: By facility.
         moves: (today's location, the new one) for each facility that has to move. Empty if the
-            instance has no layout for today.
+            instance has no layout for today. A new facility comes from "(new)".
     """
 
     row: int
@@ -163,8 +165,9 @@ def _spread(scaled: Floats, count: int) -> list[int]:
 def _choice(result: Result, row: int) -> Choice:
     instance, layout = result.instance, result.front.layouts[row]
     today = layout if instance.current is None else instance.current
+    origins = dict(enumerate(instance.locations)) | {NOWHERE: NO_LOCATION}
     places = [
-        (facility, instance.locations[old], instance.locations[new])
+        (facility, origins[old], instance.locations[new])
         for facility, old, new in zip(instance.facilities, today, layout, strict=True)
     ]
     return Choice(

@@ -120,6 +120,20 @@ def test_today_can_be_looked_at_and_used_as_a_limit(show):
     assert page.text_content("#count").startswith(f"{no_worse} of")
 
 
+def test_a_new_facility_comes_from_nowhere_and_is_not_in_todays_plan(show, tmp_path):
+    instance = office(n=4, rooms=6, current=[0, 1, 2, -1])
+    result = result_of(instance)
+    page = show(result)
+    write_choices(instance, pick(result), tmp_path / "knee.csv")
+    assert downloaded(page, "#save-layout") == (tmp_path / "knee.csv").read_bytes()
+    assert "Team 4(new) → R" in page.text_content("#places")
+    page.select_option("#jump", label="Today's layout")
+    costs = (instance.flows * instance.distances[:, :4, :4])[:, :3, :3].sum(axis=(1, 2))
+    assert shown_costs(page) == costs.tolist()
+    assert page.locator("#plan .room.empty").count() == 3
+    assert "no location yet: Team 4" in page.text_content("body")
+
+
 def test_the_plan_has_each_facility_in_its_room_and_the_heaviest_flow_thickest(show):
     instance = office(n=6, rooms=9, floors=[0] * 6 + [1] * 3)
     result = result_of(instance)

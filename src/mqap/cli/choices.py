@@ -6,7 +6,7 @@ from mqap.choosing import Choice, by_objective, limit_text, rows_within
 from mqap.cli.terminal import number, printable, table
 from mqap.instances.errors import counted
 from mqap.instances.instance import Instance
-from mqap.reports.today import Today
+from mqap.instances.today import Today
 from mqap.result import Result
 
 
@@ -21,7 +21,7 @@ def description(
     notes = [str(instance), _candidates(result, limits)]
     if len(result.front) > 1:
         notes.append(_method(choices, weights, bool(limits), top))
-    if today and today.misplaced:
+    if today and today.warning():
         notes.append(today.warning())
     return [
         *map(printable, notes),

@@ -33,6 +33,7 @@ def evaluate(
     """
     import numpy as np
 
+    from mqap.instances.checks import NOWHERE
     from mqap.instances.costs import agree
     from mqap.instances.errors import InputError, counted
     from mqap.instances.layout_files import csv_chunks, read_layouts
@@ -42,6 +43,11 @@ def evaluate(
     problem = understood(instance, quiet=layouts is not None)
     if layouts is not None:
         given = read_layouts(layouts, problem)
+    elif problem.current is not None and NOWHERE in problem.current:
+        if po:
+            raise InputError(f"{po}: today's layout is not whole. Give a file of layouts.")
+        complain("Today's layout is not whole, so there is no row to print.")
+        return
     elif problem.current is not None:
         given = LayoutFile(problem.current[np.newaxis], None, [])
     else:

@@ -9,7 +9,7 @@ from mqap.instances.csv_text import csv_line
 from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
 from mqap.instances.text import replacing
-from mqap.reports.today import Today
+from mqap.instances.today import Today
 
 _WIDEST_COLUMN = 60
 _MOST_IN_A_WORKBOOK = 500  # each layout takes columns, and a row for each move

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from mqap.instances.errors import counted
+from mqap.instances.today import Today
 from mqap.reports import pages
 from mqap.reports.run_page_data import page_data
-from mqap.reports.today import Today
 from mqap.result import Result
 
 _SCRIPTS = (
@@ -73,6 +73,6 @@ def _notices(result: Result, shown: int) -> list[str]:
         notices.append("The search found more layouts than it could keep, and thinned them evenly.")
     if failed := sum(island.state == "failed" for island in result.islands):
         notices.append(f"{counted(failed, 'island')} failed: the table of islands says why.")
-    if today and today.misplaced:
+    if today and today.warning():
         notices.append(today.warning())
     return notices

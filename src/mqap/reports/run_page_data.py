@@ -12,6 +12,7 @@ from mqap.choosing import knee
 from mqap.instances.arrays import Integers, Numbers
 from mqap.instances.csv_text import csv_cell, csv_line
 from mqap.instances.instance import Instance
+from mqap.instances.today import NO_LOCATION, Today
 from mqap.reports.choice_files import csv_header
 from mqap.result import Result
 
@@ -32,6 +33,7 @@ def page_data(result: Result) -> dict[str, Any]:
         "facilities": instance.facilities,
         "locations": instance.locations,
         "front": _front(result),
+        "noLocation": NO_LOCATION,
         "today": _today(instance),
         "plan": _plan(instance),
         "csv": {
@@ -74,10 +76,10 @@ def _sample(costs: Numbers, knee_row: int, facilities: int) -> Integers:
 
 
 def _today(instance: Instance) -> dict[str, Any] | None:
-    if instance.current is None:
+    today = Today.of(instance)
+    if today is None or instance.current is None:
         return None
-    costs = instance.evaluate(instance.current)
-    return {"costs": costs.tolist(), "layout": instance.current.tolist()}
+    return {"costs": list(today.costs.values()), "layout": instance.current.tolist()}
 
 
 def _plan(instance: Instance) -> dict[str, Any] | None:

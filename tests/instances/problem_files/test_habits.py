@@ -8,6 +8,7 @@ import mqap
 from mqap.instances.errors import InputError
 from mqap.instances.loading import read
 
+from support.commands import mqap_command
 from support.spreadsheets import write_workbook
 
 ROOMS = {"R1": (0, 0), "R2": (10, 0), "R3": (10, 7), "R4": (30, 2)}
@@ -113,3 +114,30 @@ def test_a_formula_that_was_never_calculated_is_not_zero(workdir):
     assert todays_costs(load(1200)) == [COST]
     with pytest.raises(InputError, match=r"cell C2: '=600\*2' is a formula without a result"):
         load()
+
+
+def test_a_new_facility_has_a_blank_location(workdir):
+    (workdir / "today.csv").write_text("facility,location\nSaw,R1\nDrill,R2\nPaint,\n")
+    (workdir / "moving.csv").write_text("facility,cost\nSaw,50\nDrill,5\n")
+    (workdir / "p.yaml").write_text(
+        "locations: {R1: [0, 0], R2: [10, 0], R3: [10, 7], R4: [30, 2]}\n"
+        "objectives:\n"
+        "  trips: {flows: [[Saw, Drill, 1200], [Drill, Paint, 30]]}\n"
+        "  moving: {move_costs: moving.csv}\n"
+        "current: today.csv\n"
+    )
+    told = mqap_command("evaluate", "p.yaml").stderr
+    assert "Today: trips 12,000; moving 0" in told
+    assert "left out of today's costs: Paint" in told
+
+    mqap_command("solve", "p.yaml", "--algorithm", "exact", "--islands", 1, "--out", "run")
+    result = mqap.load_result("run")
+    assert result.front.costs.tolist() == [[8700, 50], [COST, 0]]
+    assert mqap.pick(result, limits={"moving": 0})[0].moves == {"Paint": ("(new)", "R3")}
+    shown = mqap_command("pick", "run", "--limit", "moving=0", "--out", "a.csv").stdout
+    assert "no location yet: Paint" in shown
+    assert "Paint,R3,(new),yes" in (workdir / "a.csv").read_text()
+
+    (workdir / "today.csv").write_text("facility,location\nSaw,R1\nDrill,R2\n")
+    with pytest.raises(InputError, match="Paint"):
+        mqap.load("p.yaml")

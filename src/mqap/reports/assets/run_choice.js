@@ -25,6 +25,9 @@ function layoutOf(point) {
   return Array.from(LAYOUTS.subarray(point * size, (point + 1) * size));
 }
 
+/** In today's layout, a new facility has the place -1. */
+const placeName = (place, names = DATA.locations) => names[place] ?? DATA.noLocation;
+
 /** Layouts are numbered as the rows of front.csv are, from 1. */
 const numberOf = (point) => DATA.front.rows[point] + 1;
 const titleOf = (point) => (point === TODAY ? "Today's layout" : `Layout ${numberOf(point)}`);

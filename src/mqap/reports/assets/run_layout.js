@@ -39,8 +39,8 @@ function drawCosts(point) {
 function drawPlaces(layout) {
   const moving = new Set(movers(layout));
   const entries = layout.map((place, a) => {
-    const origin = moving.has(a) ? `${DATA.locations[DATA.today.layout[a]]} → ` : "";
-    const where = html("span", {}, origin, html("b", {}, DATA.locations[place]));
+    const origin = moving.has(a) ? `${placeName(DATA.today.layout[a])} → ` : "";
+    const where = html("span", {}, origin, html("b", {}, placeName(place)));
     const style = moving.has(a) ? { class: "moved" } : {};
     return html("li", style, html("span", {}, DATA.facilities[a]), where);
   });
@@ -71,8 +71,9 @@ function layoutCsv(point) {
   ];
   const lines = layoutOf(point).map((place, a) => {
     const before = DATA.today?.layout[a];
-    const compared = DATA.today ? [locations[before], before === place ? "no" : "yes"] : [];
-    return `${[facilities[a], locations[place], ...compared, ...ending]}\n`;
+    const moves = before === place ? "no" : "yes";
+    const compared = DATA.today ? [placeName(before, locations), moves] : [];
+    return `${[facilities[a], placeName(place, locations), ...compared, ...ending]}\n`;
   });
   return BYTE_ORDER_MARK + layoutHeader + lines.join("");
 }

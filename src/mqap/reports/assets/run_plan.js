@@ -90,15 +90,16 @@ function roomBox(room, place, facility) {
     stroke: state === "moved" ? "#d9a14d" : "#9aa9c0",
     "stroke-dasharray": state === "empty" ? "3 3" : "none",
   });
-  const origin = state === "moved" ? `, from ${DATA.locations[before]}` : "";
+  const origin = state === "moved" ? `, from ${placeName(before)}` : "";
   return withTip(
     box,
     `${DATA.facilities[facility] ?? "Empty"}\nin ${DATA.locations[place]}${origin}`,
   );
 }
 
-function drawPlan(arrangement, layout, flows) {
+function drawPlan(arrangement, layout, allFlows) {
   const { width, height, floors, rooms } = arrangement;
+  const flows = allFlows.filter(([a, b]) => rooms[layout[a]] && rooms[layout[b]]);
   const tenants = new Map(layout.map((place, facility) => [place, facility]));
   const grounds = floors.flatMap(({ label, ...box }) => [
     svg("rect", { ...box, rx: 8, fill: "#f5f6f9" }),
