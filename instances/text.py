@@ -60,6 +60,16 @@ def replacing(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
+def write_asked_for(path: Path, content: bytes) -> None:
+    """To a place that the user named, so a failure is theirs to mend."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as file:
+            file.write(content)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Check the path.") from None
+
+
 def remove_drafts(folder: Path, patterns: Iterable[str]) -> None:
     """Those that a killed process left of such files. No other may be writing them."""
     for pattern in patterns:

@@ -25,7 +25,7 @@ def init(
 ) -> None:
     """Write a small, filled-in problem to start your own from."""
     from mqap.instances.problem_files import template
-    from mqap.instances.text import WORKBOOKS, replacing
+    from mqap.instances.text import WORKBOOKS, write_asked_for
 
     suffix = target.suffix.lower()
     if suffix == ".xlsx":
@@ -40,13 +40,6 @@ def init(
         if os.path.lexists(path) and not force:
             raise InputError(f"{path} exists. Choose another place, or replace it with --force.")
     for path, content in files.items():
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(path) as file:
-                file.write(content)
-        except OSError as error:
-            raise InputError(
-                f"{path}: cannot be written ({error.strerror}). Choose another place."
-            ) from None
+        write_asked_for(path, content)
         print(printable(f"Wrote {path}"))
     print(printable(f"Try it with: mqap solve {shlex.quote(str(next(iter(files))))} --time 2"))

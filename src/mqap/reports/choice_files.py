@@ -8,7 +8,7 @@ from mqap.choosing import Choice
 from mqap.instances.csv_text import csv_line
 from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
-from mqap.instances.text import replacing
+from mqap.instances.text import write_asked_for
 from mqap.instances.today import Today
 
 _WIDEST_COLUMN = 60
@@ -30,14 +30,7 @@ def write_choices(instance: Instance, choices: Sequence[Choice], path: Path) -> 
         content = _workbook(instance, choices, today)
     else:  # without the mark, Excel misreads accents
         content = "".join(map(csv_line, _csv_rows(instance, choices, today))).encode("utf-8-sig")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as file:
-            file.write(content)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Choose another name."
-        ) from None
+    write_asked_for(path, content)
 
 
 def csv_header(instance: Instance) -> list[str]:
