@@ -117,7 +117,7 @@ class MemeticTabu(Restorable):
 
     def _meeting_weights(self) -> Floats:
         units = self.survey.units
-        return random_weights(_MEETING_WEIGHTS, len(units), self.rng) / units
+        return np.asarray(random_weights(_MEETING_WEIGHTS, len(units), self.rng) / units)
 
     def _begin_generation(self, progress: float | None) -> None:
         if self.effort >= 1.5 * self.surveyed_at:

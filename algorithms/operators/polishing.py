@@ -18,6 +18,7 @@ _SHARES = (0.03, 0.7)  # of the effort, when it finds nothing and when it finds 
 _CONVINCING_FINDS = 20
 _MEMORY = 0.995
 _RADII = (0.02, 0.3)  # of a district, in longest distances
+_NEAR = (0.05, 0.2)  # very near and near, in longest distances
 _SHAKEN = (0.2, 1.0)  # of the facilities
 _BATCH_EFFORT = 3 * MILLISECOND
 
@@ -25,6 +26,7 @@ _BATCH_EFFORT = 3 * MILLISECOND
 class Polisher:
     def __init__(self, problem: Problem, archive: Archive, rng: Generator) -> None:
         self._problem, self._archive, self._rng = problem, archive, rng
+        self._clustering = _clustering(problem)
         self._credit = self._finds = 0.0
         self._arrivals = 0
 
@@ -35,7 +37,7 @@ class Polisher:
     def earn(self, effort: int, calm: float) -> None:
         """Its part beside so much effort on free runs. `calm`, from 0 to 1, scales that."""
         trust = self._finds / (self._finds + _CONVINCING_FINDS)
-        share = calm * float(np.interp(trust, (0, 1), _SHARES))
+        share = calm * self._clustering * float(np.interp(trust, (0, 1), _SHARES))
         self._credit = min(self._credit, 0.0) + effort * share / (1 - share)
 
     def begin(self, tabu: TabuSearch, units: Floats) -> None:
@@ -78,3 +80,11 @@ class Polisher:
         np.put_along_axis(starts, takers, layout[givers], axis=1)
         starts[~self._problem.allowed[np.arange(size), starts].all(axis=1)] = layout
         return starts
+
+
+def _clustering(problem: Problem) -> float:
+    """From 0 to 1, where near locations are mostly very near. Elsewhere free runs gain more."""
+    distances = np.abs(problem.distances[:, ~np.eye(problem.size, dtype=np.bool_)])
+    longest = distances.max(axis=1, keepdims=True, initial=0)
+    very_near, near = ((distances < part * longest).sum(axis=1) for part in _NEAR)
+    return float(np.interp((very_near / np.maximum(near, 1)).max(), (0.3, 0.6), (0, 1)))

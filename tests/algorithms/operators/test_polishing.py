@@ -44,3 +44,14 @@ def test_it_improves_the_clusters_and_moves_nobody_between_them():
     start, results, front = polished(Reduction(instance).problem, batches=5)
     assert (cluster[results.layouts] == cluster[start.layouts]).all()
     assert (front.costs.min(axis=0) < start.costs).all()
+
+
+@pytest.mark.parametrize(("name", "due"), [("clustered", True), ("even", False)])
+def test_it_takes_time_only_where_locations_form_clusters(name, due):
+    shape = {"radius": 1000, "cluster_size": 20, "cluster_radius": 10} if due else {}
+    problem = Reduction(mqap.generate_real_like(40, name=name, **shape)).problem
+    rng, archive = np.random.default_rng(1), Archive(problem)
+    archive.add(Evaluator(problem).evaluate(random_layouts(problem, 100, rng)))
+    polisher = Polisher(problem, archive, rng)
+    polisher.earn(10**6, calm=1.0)
+    assert polisher.is_due == due
