@@ -9,7 +9,7 @@ demo: setup
 	$(BIN)/mqap solve Gar60-2fl-1uni
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=2 --dist=loadfile
 
 bench: setup
 	$(BIN)/python -m benchmarks

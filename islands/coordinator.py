@@ -86,13 +86,13 @@ class Coordinator:
             self._barrier.excuse(island)
         return self._news(since)
 
-    async def close(self, run_id: str, since: Cursor) -> News | None:
-        """The last news, with the whole front."""
+    async def close(self, run_id: str, since: Cursor, covered: bool) -> News | None:
+        """The last news, with the whole front. `covered`: no island has been set back."""
         if run_id != self._run_id:
             return None
         self._barrier.dissolve()
         if len(self._whole) == len(self._statuses):
-            self._merge_again_in_order()
+            self._merge_again_in_order(covered)
         self._history.append(self._moment())
         return self._news(Cursor(0, since.reports, since.moments))
 
@@ -107,7 +107,7 @@ class Coordinator:
             self._sketch.add(entered)
             self._quality.add(entered.costs)
 
-    def _merge_again_in_order(self) -> None:
+    def _merge_again_in_order(self, covered: bool) -> None:
         """Which of two equal layouts stays, and what is thinned out, must not depend on timing."""
         earlier, was_thinned = self._front.since(0), self._is_thinned()
         self._clear_front()
@@ -116,8 +116,7 @@ class Coordinator:
             self._merge(Finds.by(report.island, report.gains))
         for report in reports:
             self._merge(Finds.by(NOBODY, report.relayed))
-        # The islands cover the earlier front, unless one was set back and has not caught up.
-        if not (was_thinned and all(status.limit_reached for status in self._statuses)):
+        if not covered:
             self._merge(earlier)
             self._was_thinned = was_thinned
 

@@ -84,6 +84,7 @@ class Crew:
     def announce_loss(self) -> None:
         """The lost island's neighbours may hold migrants that it never reported."""
         self.ledger.epoch += 1
+        self.ledger.set_back()
         self._news_wanted.set()
 
     async def fetch_news(self, after_seconds: float) -> None:
@@ -132,6 +133,6 @@ class Crew:
         for report in reports:
             await answer(coordinator.call("report", report))
         news: News | None = await answer(
-            coordinator.call("close", self.plan.run_id, self.ledger.cursor)
+            coordinator.call("close", self.plan.run_id, self.ledger.cursor, self.ledger.is_covered)
         )
         return news

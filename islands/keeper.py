@@ -3,7 +3,8 @@
 import asyncio
 import time
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from mqap.algorithms.solutions import Solutions
@@ -16,8 +17,9 @@ from mqap.islands.reporter import longest_gap
 # In a row, before an island is retired. A death is seldom the algorithm's fault.
 _MOST_FAULTS = {"raised": 3, "hung": 3, "died": 8}
 _SECONDS_TO_BE_FORGIVEN = 60
-_LONGEST_SET_UP = 600  # seconds; it may compile
-_SECONDS_BEFORE_SAYING_SO = 10
+_SECONDS_TO_COMPILE = 120
+_LONGEST_WAIT_FOR_ROOM = 600  # seconds
+_SAY_AFTER_WAITING, _SAY_AFTER_SETTING_UP = 10, 45  # seconds
 
 
 class Keeper:
@@ -26,7 +28,7 @@ class Keeper:
         self._handle, self._run_id = crew.islands[index], crew.plan.run_id
         self.name = crew.plan.islands[index].name
         self.is_searching = self.has_returned = self.lacks_room = False
-        self._is_halted = False
+        self._is_halted = self._is_given_up = False
         self._faults = Counter[str]()
         self._last_fault = "it had not started"
         self._kept: Report | None = None
@@ -46,12 +48,15 @@ class Keeper:
     async def run(self) -> None:
         """Returns when the island has ended, or is retired."""
         while self.status.state != "failed":
+            if self._is_halted:  # while it was being set up again
+                self._retire(self._last_fault)
+                return
             began, generations = time.monotonic(), self.status.generations
             fault = await self._search()
             if not fault:
                 return
-            lasted = time.monotonic() - began > _SECONDS_TO_BE_FORGIVEN
-            if lasted and self.status.generations > generations:
+            worked = time.monotonic() - began - self._ledger.silence(self._index)
+            if worked > _SECONDS_TO_BE_FORGIVEN and self.status.generations > generations:
                 self._faults.clear()
             await self._recover(*fault)
 
@@ -60,6 +65,13 @@ class Keeper:
         self._is_halted = True
         if at_once and self.is_searching:
             self._handle.call("halt", self._run_id)
+
+    def is_overdue(self, gap: float) -> bool:
+        left = (self._crew.plan.stop_of(self._index).cpu_time or 0) - self.status.cpu_seconds
+        return self._is_silent_for(left + gap)
+
+    def give_up(self) -> None:
+        self._is_halted = self._is_given_up = True
 
     def abandon(self, seconds: float) -> None:
         """For an island that has not ended so long after the run."""
@@ -107,26 +119,40 @@ class Keeper:
         saved = self._ledger.saved[self._index] or Saved(self.status)
         status = replace(saved.status, state="searching", error=None, restarts=self.status.restarts)
         call = self._crew.prepare_island(self._index, replace(saved, status=status), front)
+        limit = self._crew.plan.step_timeout + _SECONDS_TO_COMPILE
         try:
-            limit = _LONGEST_SET_UP if self._crew.pool.can_kill else None
-            setback = await asyncio.wait_for(answer(call), limit)
+            with self._saying("is still setting its algorithm up", _SAY_AFTER_SETTING_UP):
+                async with asyncio.timeout(limit if self._crew.pool.can_kill else None):
+                    setback = await answer(call)
         except TimeoutError:
             self._crew.pool.restart(self._handle)
-            raise RunError(f"setting its algorithm up took over {_LONGEST_SET_UP} s.") from None
+            raise RunError(f"setting its algorithm up took over {limit:g} s.") from None
         if setback:
+            self._ledger.set_back()
             self._crew.note(f"Island {self.name} goes on from the front: {setback}.", "")
         self._ledger.record(self._index, status)
+
+    @contextmanager
+    def _saying(self, what: str, after: float) -> Iterator[None]:
+        line = f"Island {self.name} {what}."
+        timer = asyncio.get_running_loop().call_later(after, self._crew.note, line, "")
+        try:
+            yield
+        finally:
+            timer.cancel()
 
     async def _until_alive(self) -> None:
         alive = asyncio.ensure_future(until_alive(self._handle))
         try:
-            await asyncio.wait([alive], timeout=_SECONDS_BEFORE_SAYING_SO)
+            await asyncio.wait([alive], timeout=_SAY_AFTER_WAITING)
             if not alive.done() and self.status.state == "restarting":
                 self.lacks_room = True
                 self._crew.note(f"Island {self.name} waits for room on the cluster.", "")
-            await asyncio.wait_for(alive, _LONGEST_SET_UP)
+            await asyncio.wait_for(alive, _LONGEST_WAIT_FOR_ROOM)
         except TimeoutError:
-            raise DeathError(f"the cluster had no room for it in {_LONGEST_SET_UP} s") from None
+            raise DeathError(
+                f"the cluster had no room for it in {_LONGEST_WAIT_FOR_ROOM} s"
+            ) from None
         finally:
             self.lacks_room = False
             alive.cancel()
@@ -142,6 +168,8 @@ class Keeper:
                     self._crew.pool.restart(self._handle)
             saved: Saved | None = running.result()
         except (DeathError, RunError) as fault:
+            if self._is_given_up:
+                return "hung", "its step had not ended when its CPU time was up."
             if hung:
                 return "hung", f"a step took over {self._crew.plan.step_timeout:g} s (step_timeout)"
             return "died" if isinstance(fault, DeathError) else "raised", str(fault)
@@ -157,9 +185,12 @@ class Keeper:
         return ("raised", saved.status.error) if saved.status.error else None
 
     def _is_hung(self) -> bool:
+        allowed = self._crew.plan.step_timeout + longest_gap(len(self._crew.islands))
+        return self._is_given_up or self._is_silent_for(allowed)
+
+    def _is_silent_for(self, seconds: float) -> bool:
         crew = self._crew
-        allowed = crew.plan.step_timeout + longest_gap(len(crew.islands))
-        return crew.pool.can_kill and crew.is_heard and self._ledger.silence(self._index) > allowed
+        return crew.pool.can_kill and crew.is_heard and self._ledger.silence(self._index) > seconds
 
     async def _recover(self, kind: str, fault: str) -> None:
         """Returns when the island is ready again, or is retired."""
@@ -168,7 +199,7 @@ class Keeper:
             self._last_fault = fault
             self._crew.announce_loss()
             if self._is_halted or self._faults[kind] >= _MOST_FAULTS[kind]:
-                if kind == "died":
+                if kind != "raised":
                     self._crew.pool.discard(self._handle)
                 self._retire(fault)
                 return None

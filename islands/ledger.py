@@ -28,6 +28,7 @@ class Ledger:
         self.cursor = Cursor()
         self.epoch = int(any(self.saved))  # restored islands may hold each other's gains
         self._score = Score(0, [0] * len(self.statuses), 0.0, standing.thinned)
+        self._covered_from = standing.covered_from
         self._history: list[Moment] = []
         self._front = MergedFront(problem, archive_limit)
         self._unmerged, self._unmerged_count = [standing.front], 0  # most runs never need them
@@ -52,6 +53,14 @@ class Ledger:
 
     def record(self, island: int, status: Status) -> None:
         self.statuses[island], self._heard[island] = status, time.monotonic()
+
+    def set_back(self) -> None:
+        """An island may no longer hold all that it has reported."""
+        self._covered_from = None
+
+    @property
+    def is_covered(self) -> bool:
+        return self._covered_from is not None and self._evaluations() >= self._covered_from
 
     def rewind(self) -> None:
         """For a new coordinator."""
@@ -82,22 +91,29 @@ class Ledger:
         islands = [Saved(status) for status in self.statuses]
         return Standing(islands, front, self.seconds, self._score.thinned)
 
-    def outcome(self) -> Outcome:
-        """Of the run so far."""
-        return self._outcome(self.front(), self.seconds, self._history)
+    def outcome(self, replays: bool) -> Outcome:
+        """Of the run so far. The states lag the front, unless a lone island `replays` the gap."""
+        known = self._covered_from
+        covered_from = max(known, self._evaluations()) if replays and known is not None else None
+        return self._outcome(self.front(), self.seconds, self._history, covered_from)
 
     def final_outcome(self, last: News) -> Outcome:
         self._unmerged_count = 0
         self.take(last)
         end = last.moments[-1]
         earlier = [moment for moment in self._history if moment.seconds < end.seconds]
-        return self._outcome(last.finds, end.seconds, [*earlier, end])
+        return self._outcome(last.finds, end.seconds, [*earlier, end], self._covered_from)
 
-    def _outcome(self, front: Finds, seconds: float, history: list[Moment]) -> Outcome:
+    def _outcome(
+        self, front: Finds, seconds: float, history: list[Moment], covered_from: int | None
+    ) -> Outcome:
         pairs = zip(self.saved, self.statuses, strict=True)
         islands = [saved or Saved(status) for saved, status in pairs]
-        standing = Standing(islands, front, seconds, self._score.thinned)
+        standing = Standing(islands, front, seconds, self._score.thinned, covered_from)
         return Outcome(replace(self.overview(), seconds=seconds), standing, list(history))
+
+    def _evaluations(self) -> int:
+        return sum(status.evaluations for status in self.statuses)
 
     def _merge(self) -> None:
         for finds in self._unmerged:

@@ -74,12 +74,18 @@ class Finds:
 
 @dataclass(frozen=True)
 class Standing:
-    """Where a run stands: all that it needs to go on."""
+    """Where a run stands: all that it needs to go on.
+
+    Attributes:
+        covered_from: With so many evaluations made, the islands' own archives are as good as the
+            front. None if they may never be, as after an island was set back.
+    """
 
     islands: list[Saved]
     front: Finds
     seconds: float = 0.0
     thinned: bool = False
+    covered_from: int | None = 0
 
 
 @dataclass(frozen=True)

@@ -72,10 +72,13 @@ class RunPlan:
     run_id: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @property
+    def is_in_lockstep(self) -> bool:
+        return self.islands[0].migration.mode == "sync"
+
+    @property
     def is_repeatable(self) -> bool:
         """Whether the seed decides the front, as long as nothing fails."""
-        in_lockstep = self.islands[0].migration.mode == "sync"
-        return not self.stop.clocked and (in_lockstep or not self.edges)
+        return not self.stop.clocked and (self.is_in_lockstep or not self.edges)
 
     def kin_of(self, index: int) -> list[int]:
         """The islands that have this one's algorithm."""

@@ -85,7 +85,12 @@ def loopback_settings(home: Path) -> Iterator[None]:
     }
     # Ray's process titles would otherwise overwrite the HOME that the sweeper knows them by.
     homes = {"HOME": str(home), "USERPROFILE": str(home), "SPT_NOENV": "1"}
-    with ExitStack() as afterwards, _environment(LOCAL_SETTINGS | from_real_home | homes):
+    # Ray's workers would otherwise give way to every other program, while the clock runs.
+    priority = {"RAY_worker_niceness": os.environ.get("RAY_worker_niceness", "0")}  # noqa: SIM112
+    with (
+        ExitStack() as afterwards,
+        _environment(LOCAL_SETTINGS | from_real_home | homes | priority),
+    ):
         from ray._private import ray_constants
 
         # Ray reads its settings on import, which the user may have done long ago.

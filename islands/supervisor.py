@@ -71,7 +71,7 @@ class Supervisor:
         await asyncio.wait(
             [self._chore(keeper.save()) for keeper in self._keepers], timeout=_SECONDS_TO_SAVE
         )
-        return self._ledger.outcome()
+        return self._ledger.outcome(replays=self._plan.is_repeatable and len(self._keepers) == 1)
 
     async def _until_over(self, searches: Iterable[asyncio.Task[None]]) -> None:
         limit = self._plan.stop.time
@@ -87,9 +87,8 @@ class Supervisor:
             while True:
                 await self._crew.fetch_news(after_seconds=pace(self._ledger.seconds - began))
                 self._publish(self._ledger.overview())
-                if self._is_out_of_cpu_time():
-                    self._over.set()
-                elif not self._chores and self._are_all_idle():
+                self._give_up_the_overdue()
+                if not self._chores and self._are_all_idle():
                     self._chore(self._end_if_settled())
                 if any(keeper.lacks_room for keeper in self._keepers):
                     await asyncio.gather(*(keeper.make_room() for keeper in self._keepers))
@@ -110,19 +109,17 @@ class Supervisor:
         if None not in first and first == second and self._are_all_idle():
             self._over.set()
 
-    def _is_out_of_cpu_time(self) -> bool:
-        """Whether all that still search have been silent for longer than they had left."""
-        if not (self._plan.stop.cpu_time and self._crew.is_heard and self._crew.pool.can_kill):
-            return False
+    def _give_up_the_overdue(self) -> None:
+        """Those that hold the run, and have been silent for longer than they had CPU time left."""
+        if not self._plan.stop.cpu_time:
+            return
         gap = longest_gap(len(self._keepers)) + self._grace()
-        overdue = [
-            status.state == "searching"
-            and self._ledger.silence(index)
-            > (self._plan.stop_of(index).cpu_time or 0) - status.cpu_seconds + gap
-            for index, status in enumerate(self._ledger.statuses)
-            if status.state in ("searching", "restarting")
-        ]
-        return bool(overdue) and all(overdue)
+        working = [keeper for keeper in self._keepers if keeper.status.state == "searching"]
+        overdue = [keeper for keeper in working if keeper.is_overdue(gap)]
+        # While others work, an island may be slow only because they share its core.
+        if self._plan.is_in_lockstep or overdue == working:
+            for keeper in overdue:
+                keeper.give_up()
 
     async def _gather(self, searches: dict[asyncio.Task[None], Keeper]) -> None:
         """Waits for as long as islands keep ending. One that does not must not hold the front."""
@@ -171,10 +168,16 @@ class Supervisor:
         )
 
     async def _everything_of(self, keepers: Iterable[Keeper]) -> list[Report]:
-        calls = [asyncio.create_task(keeper.everything()) for keeper in keepers]
+        calls = {asyncio.create_task(keeper.everything()): keeper for keeper in keepers}
         if calls:
             await asyncio.wait(calls, timeout=self._grace() + len(calls) / 4)
-        return [report for call in calls if call.done() and (report := call.result())]
+        reports = []
+        for call, keeper in calls.items():
+            if call.done() and (report := call.result()):
+                reports.append(report)
+            else:
+                keeper.status.proved = False  # some of its gains may be missing
+        return reports
 
     def _chore(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
         """The loop itself keeps no hold on a task."""

@@ -38,9 +38,9 @@ def test_a_run_in_three_parts_writes_the_same_front(name, tmp_path):
     assert parts.islands[0].evaluations == whole.islands[0].evaluations
 
 
-@pytest.mark.parametrize(("name", "generations"), [("memetic-tabu", 60), ("pasmoqap", 150)])
+@pytest.mark.parametrize(("name", "generations"), [("memetic-tabu", 120), ("pasmoqap", 1000)])
 def test_an_interrupted_run_has_the_rest_of_its_budget(name, generations, tmp_path):
-    settings = {"config": {"archive_limit": 50}, "algorithm": name, "generations": generations}
+    settings = {"config": {"archive_limit": 20}, "algorithm": name, "generations": generations}
     whole = mqap.solve(NAME, out=tmp_path / "whole", **settings, **ONE)
     part = mqap.solve(NAME, out=tmp_path / "part", callback=lambda _: True, **settings, **ONE)
     assert part.islands[0].generations < generations
@@ -54,9 +54,10 @@ def test_an_interrupted_run_has_the_rest_of_its_budget(name, generations, tmp_pa
 
 def test_a_killed_run_goes_on_elsewhere_without_its_instance_file(workdir):
     mqap_command("instances", "export", NAME, "own.dat")
-    (workdir / "run.yaml").write_text("checkpoint_seconds: 0.1")
-    flags = ["--islands=1", "--seed=5", "--generations=150", "--algorithm=pasmoqap", "--quiet"]
-    command = [*MQAP, "solve", "own.dat", "--config=run.yaml", "--out=run", *flags]
+    (workdir / "run.yaml").write_text("{checkpoint_seconds: 0.1, archive_limit: 20}")
+    flags = ["--islands=1", "--seed=5", "--generations=3000", "--algorithm=pasmoqap", "--quiet"]
+    flags += ["--config=run.yaml"]
+    command = [*MQAP, "solve", "own.dat", "--out=run", *flags]
     with subprocess.Popen(command) as process:
         wait_until((workdir / "run" / "checkpoint-2.npz").exists)
         process.kill()
@@ -110,6 +111,43 @@ def test_a_damaged_checkpoint_gives_way_and_loses_no_point(run, damaged, generat
     assert re.search(f"Warning: .*checkpoint-{damaged[0]}.npz: .*damaged.*{instead}", again.stderr)
     assert mqap.load_result(run).islands[0].generations == generations
     assert uncovered(stored_costs(run, 3), before) == 0
+
+
+def test_a_thinned_front_keeps_its_bests_when_its_island_is_set_back(tmp_path):
+    settings = {"algorithm": "pasmoqap", "config": {"archive_limit": 20}, "out": tmp_path}
+    mqap.solve(NAME, generations=8, **settings, **ONE)
+    before = mqap.resume(tmp_path, generations=60)
+    (tmp_path / "checkpoint-2.npz").write_bytes(b"")
+    for _ in range(2):
+        after = mqap.resume(tmp_path, generations=1)
+        assert (after.front.costs.min(axis=0) <= before.front.costs.min(axis=0)).all()
+        assert after.quality > 0.95 * before.quality  # as near as 20 points can keep it
+    assert (before.thinned, after.islands[0].generations) == (True, 10)
+
+
+def test_a_lost_history_does_not_stop_a_run(run, caplog):
+    (run / "history.npz").unlink()
+    assert mqap.resume(run, generations=1).islands[0].generations == 7
+    assert "without the history" in caplog.text
+
+
+def test_no_other_setting_can_name_code(run):
+    (run / "code.py").write_text(f"open({str(run / 'loaded')!r}, 'w').close()")
+    record = json.loads((run / "run.json").read_text())
+    record["config"]["algorithm"] = f"{run / 'code.py'}:Anything"
+    (run / "run.json").write_text(json.dumps(record))
+    mqap.resume(run, generations=1)
+    assert not (run / "loaded").exists()
+
+
+def test_two_classes_of_one_name_are_told_apart_by_their_files(workdir):
+    for file in ("a.py", "b.py"):
+        shutil.copy(ROOT / "examples" / "annealer.py", file)
+    both = ["a.py:Annealer", "b.py:Annealer"]
+    islands = [{"algorithm": one} for one in both]
+    before = mqap.solve(NAME, islands=islands, generations=1, debug=True, out="run")
+    after = mqap.resume("run", generations=1, algorithms=both[::-1], debug=True)
+    assert after.config["islands"] == before.config["islands"]
 
 
 def test_no_flipped_bit_or_cut_passes_unnoticed(tmp_path):

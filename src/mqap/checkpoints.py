@@ -4,6 +4,7 @@ import json
 import logging
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,7 @@ def write(folder: Path, standing: Standing, identity: dict[str, Any]) -> None:
         "run": identity,
         "seconds": standing.seconds,
         "thinned": standing.thinned,
+        "covered_from": standing.covered_from,
         "islands": _STATUSES.dump_python([one.status for one in standing.islands], mode="json"),
     }
     arrays: Any = {
@@ -56,7 +58,7 @@ def write(folder: Path, standing: Standing, identity: dict[str, Any]) -> None:
 def newest(
     folder: Path, identity: dict[str, Any], evaluate: Callable[[Layouts], Solutions]
 ) -> Standing | None:
-    """The newest that is whole. Costs are not stored, but recomputed."""
+    """The newest that is whole; those after it are set aside. Costs are recomputed."""
     found = paths(folder)
     for path in found:
         try:
@@ -66,6 +68,8 @@ def newest(
         except InputError as error:
             instead = "the run's front" if path == found[-1] else "the checkpoint before it"
             log.error("Warning: %s Going on from %s.", error, instead)
+            with suppress(OSError):  # or the next one would push the good one out
+                path.replace(path.with_suffix(".damaged"))
     return None
 
 
@@ -94,7 +98,9 @@ def _read(
         if not (are_layouts and are_finders and len(islands) == identity["islands"]):
             raise ValueError
         front = Finds(evaluate(layouts), finders.astype(np.int64))
-        return Standing(islands, front, float(record["seconds"]), bool(record["thinned"]))
+        covered_from = None if record["covered_from"] is None else int(record["covered_from"])
+        seconds, thinned = float(record["seconds"]), bool(record["thinned"])
+        return Standing(islands, front, seconds, thinned, covered_from)
 
 
 def _number(path: Path) -> int:

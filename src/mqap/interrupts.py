@@ -18,17 +18,24 @@ class StopRequest:
     reason: str | None = None
 
 
+def leave_if_signalled(request: StopRequest) -> None:
+    """As the signal itself would have."""
+    if request.reason == "interrupt":
+        raise KeyboardInterrupt
+    if request.reason == "terminate":
+        raise SystemExit(EXIT_CODES["terminate"])
+
+
 @contextmanager
 def stop_requests(note: str = "Stopping, and saving the front so far.") -> Iterator[StopRequest]:
     """A second signal ends the program at once. A handler of the caller's own is left alone."""
     request, signalled = StopRequest(), threading.Event()
 
     def handle(number: int, _: object) -> None:
-        reason = _REASONS[signal.Signals(number)]
+        request.reason = _REASONS[signal.Signals(number)]
         if signalled.is_set() and number in (signal.SIGINT, signal.SIGTERM):
-            raise KeyboardInterrupt if reason == "interrupt" else SystemExit(EXIT_CODES[reason])
+            leave_if_signalled(request)
         signalled.set()
-        request.reason = reason
         logging.getLogger("mqap").info(note)
 
     with ExitStack() as restore:

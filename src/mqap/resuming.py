@@ -1,8 +1,10 @@
 """From a run folder back to a job."""
 
 import logging
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +25,14 @@ from mqap.instances.yaml_file import Document
 from mqap.islands.messages import NOBODY, Finds, Saved, Standing, Status
 from mqap.islands.plan import Stop
 from mqap.job import Job, announce_compiling
-from mqap.result import Result
+from mqap.result import Result, Snapshot
 from mqap.watcher import Callback
 
 _REACHED_ITS_END = (*Stop.model_fields, "idle")
+_PLAIN_SETTINGS = (  # which name no code
+    *("topology", "stop", "seed"),
+    *("archive_limit", "checkpoint_seconds", "step_timeout"),
+)
 
 log = logging.getLogger("mqap")
 
@@ -60,30 +66,48 @@ def _job(
         if len(islands) != len(record.islands):
             raise ValueError
     standing, stops = _standing(folder, record, instance), record.limits
-    settings = record.config | {"islands": islands}
+    settings = {key: value for key, value in record.config.items() if key in _PLAIN_SETTINGS}
+    settings["islands"] = islands
     if more != Stop():
         statuses = [island.status for island in standing.islands]
         settings["stop"], stops = _extended(more, standing.seconds, statuses)
-    history = tuple(
-        one for one in run_folder.read_history(folder) if one.seconds <= standing.seconds
-    )
     config, document = gather(Document(settings, {(): str(path)}), {})
-    return Job(instance, config, document, Beginning(None, standing, history, stops))
+    beginning = Beginning(None, standing, _history(folder, standing.seconds), stops)
+    return Job(instance, config, document, beginning)
 
 
 def _with_agreed_code(island: Mapping[str, Any], given: list[type]) -> dict[str, Any]:
     """A folder may come from anyone, so code that it names is never loaded on its word."""
     reference = str(island["algorithm"])
-    for algorithm in given:
-        if algorithm.__qualname__ == reference.rpartition(":")[2]:
-            return {**island, "algorithm": algorithm}
-    if not registry.is_installed(reference):
+    if registry.is_installed(reference):
+        return {**island, "algorithm": reference}
+    # The file may have been moved, or renamed, so the longest common ending decides.
+    likeness = {one: _common_ending(reference, registry.reference_to(one)) for one in given}
+    most = max(likeness.values(), default=0)
+    if not most:
         raise InputError(
             f"the run has an algorithm of its own, {reference}, and mqap loads no code that a "
             "folder names. If you trust it, name it yourself with --algorithm "
             "(algorithms=[...] in Python)."
         )
-    return dict(island)
+    algorithm, *rivals = (one for one in likeness if likeness[one] == most)
+    if rivals:
+        raise InputError(f"several given classes may be {reference}. Give its file its old name.")
+    return {**island, "algorithm": algorithm}
+
+
+def _common_ending(one: str, other: str) -> int:
+    """Counted in names: the class, its file, and the folders above."""
+    backwards = [re.split(r"[:/\\]", reference)[::-1] for reference in (one, other)]
+    return len(list(takewhile(lambda pair: pair[0] == pair[1], zip(*backwards, strict=False))))
+
+
+def _history(folder: Path, seconds: float) -> tuple[Snapshot, ...]:
+    try:
+        return tuple(one for one in run_folder.read_history(folder) if one.seconds <= seconds)
+    except InputError as error:
+        log.error("Warning: %s Going on without the history.", error)
+        return ()
 
 
 def _standing(folder: Path, record: run_folder.Record, instance: Instance) -> Standing:
@@ -97,7 +121,8 @@ def _standing(folder: Path, record: run_folder.Record, instance: Instance) -> St
         return standing
     if not standing:
         nothing = Finds.by(NOBODY, Solutions.none(reduction.problem))
-        standing = Standing(_islands_of(record), nothing, record.seconds, record.thinned)
+        standing = Standing(_islands_of(record), nothing, record.seconds, record.thinned, None)
+    standing = replace(standing, covered_from=_covered_from(standing, record))
     try:
         listed = allowed_of(run_folder.read_front(folder, instance), reduction)
     except InputError as error:
@@ -107,6 +132,14 @@ def _standing(folder: Path, record: run_folder.Record, instance: Instance) -> St
         return standing
     finders = np.concatenate([standing.front.finders, np.full(len(listed), NOBODY)])
     return replace(standing, front=Finds(standing.front.solutions + listed, finders))
+
+
+def _covered_from(standing: Standing, record: run_folder.Record) -> int | None:
+    """Only a lone island with no clock finds again what front.csv has gained on its state."""
+    is_clocked = {"time", "cpu_time"} & set(record.config.get("stop") or ())
+    if standing.covered_from is None or len(record.islands) > 1 or is_clocked:
+        return None
+    return max(standing.covered_from, record.islands[0].evaluations)
 
 
 def _islands_of(record: run_folder.Record) -> list[Saved]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from mqap.interrupts import EXIT_CODES, StopRequest
+from mqap.interrupts import EXIT_CODES, StopRequest, leave_if_signalled
 from mqap.islands.messages import Outcome, Overview, Standing
 from mqap.recorder import Recorder
 from mqap.result import Progress, Result
@@ -38,6 +38,7 @@ class Watcher:
 
     def begin(self) -> None:
         if self._recorder:
+            leave_if_signalled(self._request)  # before an earlier run in the folder is touched
             self._recorder.begin(self._standing)
         self._telling.startup_seconds = time.monotonic() - self._began
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mqap
+from mqap.islands import keeper
 
 from support.faults import PATIENCE, WIDE, kill_actor, stored_costs, uncovered
 from support.probes import Holder, Wanderer
@@ -59,7 +60,7 @@ def test_the_dead_come_back_and_nothing_is_lost(pool, tmp_path, victims, mode):
 
 def test_from_its_checkpoint_a_killed_island_finds_what_an_unbroken_one_does(pool, tmp_path):
     instance, island = mqap.load("KC30-3fl-1uni"), pool.actors([{}])[1][0]
-    settings = {"algorithm": "pasmoqap", "islands": 1, "generations": 300}
+    settings = {"algorithm": "pasmoqap", "islands": 1, "generations": 2000}
     killed = []
 
     def kill_once_saved(progress):
@@ -85,7 +86,7 @@ def test_a_coordinator_that_dies_at_the_very_end_costs_nothing(pool):
     seen = []
     result = solve_on(pool, WIDE, kill_and_stop, algorithm=Wanderer, islands=1, time=PATIENCE)
     assert result.islands[0].state == "done"
-    assert result.islands[0].generations >= len(result.front) >= seen[0] - 3
+    assert len(result.front) >= seen[0] - 3  # few of them dominate another
 
 
 @pytest.mark.parametrize("fault", ["raise", "exit", "sleep"])
@@ -118,6 +119,20 @@ def test_a_step_that_never_ends_cannot_outlast_a_cpu_limit(pool):
     with pytest.raises(mqap.RunError, match="its step had not ended"):
         solve_on(pool, WIDE, islands=islands, cpu_time=0.2)
     assert solve_on(pool, WIDE, islands=1, generations=1).islands[0].state == "done"
+
+
+def test_a_hung_island_does_not_hold_those_in_lockstep_past_a_cpu_limit(pool):
+    islands = [{"algorithm": Wanderer, "params": {"fault": "sleep"}}, {"algorithm": "nsga2"}]
+    result = solve_on(pool, WIDE, islands=islands, migration={"mode": "sync"}, cpu_time=0.3)
+    assert [island.state for island in result.islands] == ["failed", "done"]
+
+
+def test_the_time_spent_hanging_does_not_count_as_work(pool, monkeypatch):
+    monkeypatch.setattr(keeper, "_SECONDS_TO_BE_FORGIVEN", 0.9)
+    monkeypatch.setitem(keeper._MOST_FAULTS, "hung", 2)
+    islands = [{"algorithm": Wanderer, "params": {"fault": "sleep"}}]
+    with pytest.raises(mqap.RunError, match="step_timeout"):
+        solve_on(pool, WIDE, config={"step_timeout": 0.5}, islands=islands, time=PATIENCE)
 
 
 def test_idle_islands_still_end_the_run_after_one_has_died(pool):

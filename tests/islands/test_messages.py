@@ -102,7 +102,7 @@ def last_news_after(*reports, repeatable=False):
         await coordinator.prepare(charter, PROBLEM, standing, 0)
         for report in reports:
             await coordinator.report(report)
-        return await coordinator.close("run", Cursor())
+        return await coordinator.close("run", Cursor(), covered=True)
 
     return asyncio.run(run())
 
