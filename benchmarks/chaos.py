@@ -105,6 +105,7 @@ def main(faults: int = 100, seed: int = 1) -> None:
                 chaos.strike(kind)
                 chaos.until_all_search()
                 recoveries[kind].append(time.monotonic() - struck)
+                print(f"{kind}: {recoveries[kind][-1]:.1f} s", file=sys.stderr)
         except BaseException:
             print((chaos.folder / run_folder.LOG).read_text()[-3000:])
             raise

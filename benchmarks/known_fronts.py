@@ -17,7 +17,8 @@ from benchmarks.common import (
 )
 from mqap.instances.arrays import Numbers
 from mqap.islands.pool import Pool
-from tests.support.runs import solve_on
+
+from support.runs import solve_on
 
 CLUSTERED = {"radius": 1000, "cluster_size": 20, "cluster_radius": 10, "min_exponent": -10}
 

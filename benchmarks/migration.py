@@ -7,7 +7,8 @@ import numpy as np
 import mqap
 from benchmarks.common import SEEDS, SIX, print_header, print_row, ray_pool, share
 from mqap.islands.pool import Pool
-from tests.support.runs import solve_on
+
+from support.runs import solve_on
 
 _TOPOLOGIES = {"With migration": "complete", "Topology none": "none"}
 

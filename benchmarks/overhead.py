@@ -8,7 +8,8 @@ import psutil
 import mqap
 from benchmarks.common import SIX, print_header, print_row, ray_pool
 from mqap.islands.pool import Pool
-from tests.support.runs import solve_on
+
+from support.runs import solve_on
 
 SECONDS = 10
 
