@@ -72,7 +72,7 @@ def write_asked_for(path: Path, content: bytes) -> None:
 
 def remove_drafts(folder: Path, patterns: Iterable[str]) -> None:
     """Those that a killed process left of such files. No other may be writing them."""
-    for pattern in patterns:
-        for draft in folder.glob(f".{pattern}.*.part"):
+    for pattern in map(Path, patterns):
+        for draft in folder.glob(str(pattern.with_name(f".{pattern.name}.*.part"))):
             with suppress(OSError):
                 draft.unlink()

@@ -49,7 +49,7 @@ def test_two_runs_cannot_write_one_folder(tmp_path):
     def second_run(progress):
         mqap.solve(NAME, islands=1, generations=1, out=tmp_path, force=True)
 
-    with pytest.raises(mqap.InputError, match="another run is writing"):
+    with pytest.raises(mqap.InputError, match="another process is writing"):
         mqap.solve(NAME, islands=1, time=300, callback=second_run, out=tmp_path)
 
 

@@ -11,10 +11,10 @@ from mqap.experiments.experiment_file import ExperimentSource
 from mqap.experiments.running import Runner, Watcher
 from mqap.experiments.store import Store
 from mqap.experiments.trial import Trial
+from mqap.folders import locked, named_path
 from mqap.instances.errors import InputError, counted, unknown
 from mqap.interrupts import EXIT_CODES, stop_requests
 from mqap.job import log
-from mqap.run_folder import named_path
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +90,7 @@ def conduct(
     design: Design, folder: Path, address: str | None, cores: int | None, watch: Watcher | None
 ) -> ExperimentResult:
     store.check_usable(folder)
-    with store.locked(folder):
+    with locked(folder):
         store.discard_drafts(folder)
         if note := change_note(design, folder):
             log.warning(note)

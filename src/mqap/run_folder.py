@@ -3,23 +3,19 @@
 import json
 import os
 import platform
-import re
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict
-from datetime import datetime
 from functools import cache
 from importlib import metadata
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from mqap import __version__, checkpoints
+from mqap.folders import locked
 from mqap.instances import stored
 from mqap.instances.arrays import Integers
 from mqap.instances.errors import InputError
@@ -34,7 +30,6 @@ FORMAT = 1
 FRONT, RECORD, INSTANCE, HISTORY = "front.csv", "run.json", "instance.npz", "history.npz"
 FILES = (FRONT, RECORD, INSTANCE, HISTORY)
 LOG, PAGE = "run.log", "report.html"
-_LOCK = ".writing"
 _DRAFTED = (*FILES, PAGE, "checkpoint-*.npz")
 
 _PLAIN_FIELDS = (
@@ -74,45 +69,13 @@ class Record(BaseModel):
         return self.stopped_by != UNFINISHED
 
 
-def fresh_path(instance: Instance, seed: int) -> Path:
-    name = re.sub(r"[^\w.-]+", "-", instance.name)[:60].strip(".-") or "run"
-    stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}-seed{seed}"
-    paths = (Path("runs", stem if attempt == 1 else f"{stem}-{attempt}") for attempt in count(1))
-    return next(path for path in paths if not os.path.lexists(path))
-
-
-def named_path(folder: str | os.PathLike[str]) -> Path:
-    """An unset shell variable must not come to mean the working folder."""
-    if not os.fspath(folder):
-        raise InputError("the output folder's name is empty. Name one, or give . for this one.")
-    return Path(folder)
-
-
 @contextmanager
 def reserved(folder: Path, force: bool) -> Iterator[None]:
-    """Makes sure beforehand that the run can be stored. A run that never began leaves nothing."""
-    is_new, lock = not os.path.lexists(folder), FileLock(folder / _LOCK, timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"another run is writing to {folder}. Choose another folder.") from None
-    except OSError as error:
-        reason = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(
-            f"{folder}: cannot be written ({reason}). Choose another folder."
-        ) from None
-    try:
+    """Makes sure beforehand that the run can be stored."""
+    with locked(folder):
         _check_free(folder, force)
         remove_drafts(folder, _DRAFTED)
         yield
-    finally:
-        with suppress(OSError):
-            (folder / _LOCK).unlink()
-            if is_new:
-                folder.rmdir()
-        lock.release()
 
 
 def _check_free(folder: Path, force: bool) -> None:

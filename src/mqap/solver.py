@@ -6,6 +6,7 @@ from typing import Any
 
 from mqap.beginnings import Start, warm_start
 from mqap.config import ConfigSource, gather
+from mqap.folders import named_path
 from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
 from mqap.instances.loading import Source, load
@@ -13,7 +14,6 @@ from mqap.interrupts import EXIT_CODES
 from mqap.job import Job, log
 from mqap.result import Result
 from mqap.resuming import resume_run
-from mqap.run_folder import named_path
 from mqap.watcher import Callback
 
 

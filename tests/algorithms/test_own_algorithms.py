@@ -71,7 +71,7 @@ def test_a_class_that_cannot_travel_is_named(pool):
     class Locked(Holder):
         lock = threading.Lock()
 
-    with pytest.raises(mqap.RunError, match="island Locked .* cannot be sent"):
+    with pytest.raises(mqap.RunError, match=r"island Locked .* cannot be sent"):
         solve_on(pool, INSTANCE, algorithm=Locked, islands=1)
 
 

@@ -50,7 +50,7 @@ def compare(
         raise InputError(f"--objectives must be 1 or more, not {objectives}.")
     folder = None if out is None else _free_folder(out)
 
-    from mqap.experiments.store import locked
+    from mqap.folders import locked
     from mqap.reports import comparison_report
     from mqap.reports.comparison import compare_files
 
@@ -71,11 +71,11 @@ def compare(
 
 
 def _free_folder(name: str) -> Path:
-    from mqap import run_folder
+    from mqap import folders, run_folder
     from mqap.experiments import store
     from mqap.reports.comparison_report import check_free
 
-    folder = run_folder.named_path(name)
+    folder = folders.named_path(name)
     for record, what in ((run_folder.RECORD, "a run"), (store.RECORD, "an experiment")):
         if (folder / record).exists():
             raise InputError(f"{folder} holds {what}, with its own report. Choose another folder.")

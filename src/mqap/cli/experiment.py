@@ -31,8 +31,8 @@ def experiment(
     from mqap.cli.experiment_display import dry_run_lines, showing_trials
     from mqap.experimenter import conduct
     from mqap.experiments.design import design_of
+    from mqap.folders import named_path
     from mqap.interrupts import EXIT_CODES
-    from mqap.run_folder import named_path
 
     if cores is not None and cores < 1:
         raise InputError(f"--cores: should be 1 or more, but found {cores}.")

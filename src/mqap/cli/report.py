@@ -31,7 +31,7 @@ def report(
 
     The options are for an experiment, and override the key `report` of its file.
     """
-    from mqap import run_folder
+    from mqap import folders, run_folder
     from mqap.experiments import store
 
     flags = {"indicator": indicator, "baseline": baseline, "alpha": alpha}
@@ -40,7 +40,7 @@ def report(
     if (folder / store.RECORD).is_file():
         from mqap.reports.experiment_report import write_report
 
-        with store.locked(folder):
+        with folders.locked(folder):
             lines = write_report(folder, overrides)
     elif (folder / run_folder.RECORD).is_file():
         lines = _report_a_run(folder, overrides)

@@ -59,7 +59,7 @@ def solve(
 
     The first limit that is reached ends the search. Ctrl-C saves the front so far.
     """
-    from mqap import run_folder
+    from mqap import folders
     from mqap.beginnings import warm_start
     from mqap.cli.progress import showing_progress
     from mqap.config import gather
@@ -80,8 +80,8 @@ def solve(
     given = problem.understood(instance, distances, flows, quiet)
     with showing_progress(quiet) as callback:
         job = Job(given, *settings, warm_start(start, given))
-        fresh = run_folder.fresh_path(given, job.plan.seed)
-        folder = fresh if out is None else run_folder.named_path(out)
+        fresh = folders.fresh_path(given, job.plan.seed)
+        folder = fresh if out is None else folders.named_path(out)
         result = job.run(address, debug, folder, force, callback)
     problem.write_po(po, result.instance, result.front.costs, result.front.layouts)
     conclude(result)

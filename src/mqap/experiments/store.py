@@ -12,23 +12,19 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any, BinaryIO
-
-from filelock import FileLock, Timeout
+from typing import Any
 
 from mqap.experiments import trial as trial_file
 from mqap.experiments.trial import Trial
 from mqap.instances import stored
 from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
-from mqap.instances.text import replacing
+from mqap.instances.text import remove_drafts, replacing
 
 FORMAT = 1
 RECORD = "experiment.json"
-_LOCK = ".writing"
 # A run's, and what an experiment's report would replace.
 _OTHERS_FILES = (
     *("run.json", "results.csv", "comparisons.csv", "report.html", "report.json"),
@@ -117,7 +113,7 @@ class Store:
             "setups": [asdict(setup) for setup in setups],
             "cells": [asdict(cell) for cell in cells],
         }
-        with _durably(folder / RECORD) as file:
+        with replacing(folder / RECORD, durable=True) as file:
             file.write((json.dumps(record, indent=1) + "\n").encode())
         return cls.open(folder)
 
@@ -138,7 +134,7 @@ class Store:
         cell = self.cells[trial.instance, trial.setup]
         path = trial_path(self.folder, cell, trial.number, failed=trial.error is not None)
         path.parent.mkdir(parents=True, exist_ok=True)
-        with _durably(path) as file:
+        with replacing(path, durable=True) as file:
             trial_file.write(trial, file)
         if trial.error is None:
             trial_path(self.folder, cell, trial.number, failed=True).unlink(missing_ok=True)
@@ -164,41 +160,7 @@ def check_usable(folder: Path) -> None:
 
 def discard_drafts(folder: Path) -> None:
     """What a killed process was writing. The lock must be held."""
-    for pattern in (f".{RECORD}.*.part", "instances/.*.part", "trials/*/.*.part"):
-        for draft in folder.glob(pattern):
-            draft.unlink(missing_ok=True)
-
-
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """For whatever writes there. The system frees the lock when its process dies."""
-    lock = FileLock(folder / _LOCK, timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"another process is writing to {folder}. Wait for it, or choose another folder."
-        ) from None
-    except OSError as error:
-        reason = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(
-            f"{folder}: cannot be written ({reason}). Choose another folder."
-        ) from None
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            lock.release()
-
-
-@contextmanager
-def _durably(path: Path) -> Iterator[BinaryIO]:
-    """On the disk before it has its name, so that a power cut leaves no empty file either."""
-    with replacing(path) as file:
-        yield file
-        file.flush()
-        os.fsync(file.fileno())
+    remove_drafts(folder, (RECORD, "instances/*", "trials/*/*"))
 
 
 def _key_of_instance(one: Instance) -> str:

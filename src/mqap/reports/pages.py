@@ -6,11 +6,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from mqap import __version__
+from mqap import __version__, run_folder
 from mqap.instances.errors import RunError
 from mqap.instances.text import replacing
 
-REPORT = "report.html"
+REPORT = run_folder.PAGE
 
 # The browser itself refuses every request. Vega compiles its expressions, so it needs eval.
 _POLICY = (
