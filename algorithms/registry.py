@@ -89,9 +89,13 @@ def reference_to(algorithm: type) -> str:
     return f"{file or algorithm.__module__}:{algorithm.__qualname__}"
 
 
+def params_type(algorithm: type) -> Any:
+    return getattr(algorithm, "Params", Settings)
+
+
 def params_of(algorithm: type) -> TypeAdapter[Any]:
     """Turns a mapping into the algorithm's `Params`, and back."""
-    return TypeAdapter(getattr(algorithm, "Params", Settings))
+    return TypeAdapter(params_type(algorithm))
 
 
 def migration_of(algorithm: type) -> Migration:

@@ -1,13 +1,15 @@
 """The keys of a problem file, and of the dict that stands for one in Python."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter
 
 from mqap.instances.errors import unknown
 from mqap.instances.scaling import EXACT_LIMIT
 
-METRICS = ("manhattan", "euclidean", "chebyshev")
+Metric = Literal["manhattan", "euclidean", "chebyshev"]
+
+METRICS = get_args(Metric)
 TERMS = ("flows", "ratings", "placement_costs", "move_costs")
 RULES = ("pin", "allow", "forbid")
 
@@ -26,36 +28,53 @@ def _with_text_keys(value: Any) -> Any:
 
 
 class Geometry(BaseModel):
-    """The whole problem's, or one objective's own. Any is a table, or the name of its file."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    # The whole problem's, or one objective's own. Any is a table, or the name of its file.
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
 
     locations: Any = None
+    """A table of name, x, y and perhaps floor."""
     distances: Any = None
-    metric: Annotated[str, _one_of("metric", *METRICS)] | None = None
+    """In place of a metric: a from-to matrix, or a list of from, to, distance."""
+    metric: Annotated[Metric, _one_of("metric", *METRICS)] | None = None
+    """How far apart coordinates are. Unset: manhattan."""
     floor_cost: Annotated[float, Field(ge=0, lt=EXACT_LIMIT, allow_inf_nan=False)] | None = None
+    """The distance that each floor up or down is worth."""
 
 
 class Objective(Geometry):
     flows: Any = None
+    """A from-to matrix, or a list of from, to, amount."""
     ratings: Any = None
+    """Like flows, with the letters of the scale."""
     scale: Any = None
+    """The value of each letter."""
     placement_costs: Any = None
+    """Facility by location, or a list of facility, location, cost."""
     move_costs: Any = None
+    """A table of facility, cost; or one number for all."""
     maximize: bool = False
+    """More is better."""
 
 
 class Statement(Geometry):
     name: str | None = None
+    """Unset: the file's name."""
     facilities: Any = None
+    """All their names. Tables may then leave some out."""
     objectives: Annotated[
         dict[str, Objective], Field(min_length=1), BeforeValidator(_with_text_keys)
     ]
+    """By name. Each adds up all the tables that it has."""
     current: Any = None
+    """Today's layout: a table of facility, location."""
     pin: Any = None
+    """Where a facility must stand."""
     allow: Any = None
+    """The only locations where a facility may stand."""
     forbid: Any = None
+    """Where a facility must not stand."""
     decimal: Annotated[Literal["point", "comma"], _one_of("mark", "point", "comma")] | None = None
+    """Settles numbers like 1,234."""
 
 
 STATEMENT = TypeAdapter(Statement)

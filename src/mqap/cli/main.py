@@ -19,6 +19,7 @@ from mqap.cli import (
     pick,
     report,
     resume,
+    schema,
     solve,
 )
 from mqap.cli.terminal import complain
@@ -41,6 +42,7 @@ app.command()(compare.compare)
 app.command()(init.init)
 app.command()(evaluate.evaluate)
 app.command()(algorithms.algorithms)
+app.command()(schema.schema)
 app.add_typer(instances.app, name="instances")
 
 

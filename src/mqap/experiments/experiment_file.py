@@ -19,19 +19,21 @@ ExperimentSource = str | os.PathLike[str] | Mapping[str, Any]
 _OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
 Keys = Annotated[dict[str, Any], _OrEmpty]
 
-_PER_FACILITY = "per_facility"
+PER_FACILITY = "per_facility"
 
 
 class ExperimentFile(Settings):
-    """Only the outline: the parts are checked where they are used."""
-
+    # Only the outline: the parts are checked where they are used.
     name: Annotated[str, Field(min_length=1)] | None = None
-    """Unset: the file's."""
+    """The report's title. Unset: the file's name."""
     instances: Annotated[list[Any], Field(min_length=1)]
+    """Names, files, globs and generated instances."""
     setups: Annotated[dict[str, Keys], Field(min_length=1)]
+    """By name, each with the keys of a run's file."""
     grid: Keys = {}  # noqa: RUF012
     """For every setup."""
     trials: Annotated[Count, Field(le=10**6)] = 10
+    """For each setup on each instance."""
     stop: Keys = {}  # noqa: RUF012
     seed: Whole = 1
     report: Annotated[ReportSettings, _OrEmpty] = ReportSettings()
@@ -81,9 +83,9 @@ def graft(target: Document, at: Place, source: Document, place: Place, value: An
 def sized(document: Document, place: Place, facilities: int) -> Any:
     """A copy of the value, in which each `{per_facility: k}` has become a number."""
     value = value_at(document, place)
-    if isinstance(value, Mapping) and set(value) == {_PER_FACILITY}:
-        inside = (*place, _PER_FACILITY)
-        factor = validated(TypeAdapter[float](Seconds), value[_PER_FACILITY], document, inside)
+    if isinstance(value, Mapping) and set(value) == {PER_FACILITY}:
+        inside = (*place, PER_FACILITY)
+        factor = validated(TypeAdapter[float](Seconds), value[PER_FACILITY], document, inside)
         return number_text(round(factor * facilities, 9))
     if isinstance(value, Mapping):
         return {key: sized(document, (*place, key), facilities) for key in value}

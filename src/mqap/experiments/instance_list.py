@@ -24,7 +24,7 @@ from mqap.instances.text import number_text
 from mqap.instances.validation import validated
 from mqap.instances.yaml_file import Document, Place
 
-_GENERATORS: dict[str, Callable[..., Instance]] = {
+GENERATORS: dict[str, Callable[..., Instance]] = {
     "uniform": generate_uniform,
     "real-like": generate_real_like,
 }
@@ -35,7 +35,7 @@ class _Entry(Settings):
     stop: Keys = {}  # noqa: RUF012
 
 
-class _Loaded(_Entry):
+class Loaded(_Entry):
     instance: Any
 
 
@@ -79,7 +79,7 @@ def _instances_of(document: Document, place: Place) -> Iterator[tuple[str, Insta
     if isinstance(entry, Mapping):
         if not entry.keys() - _Entry.model_fields.keys() or "facilities" in entry:
             raise document.error(place, "say which instance, with 'instance' or 'generate'.")
-        loaded = validated(TypeAdapter(_Loaded), entry, document, place)
+        loaded = validated(TypeAdapter(Loaded), entry, document, place)
         entry, name, place = loaded.instance, loaded.name, (*place, "instance")
     try:
         instances = _matching(entry, document.folder)
@@ -115,15 +115,15 @@ def _matching(entry: Any, folder: Path) -> list[Instance]:
 def _generated(document: Document, place: Place) -> Iterator[tuple[str, Instance]]:
     entry = value_at(document, place)
     kind = grid.label(entry["generate"])
-    if kind not in _GENERATORS:
-        raise document.error((*place, "generate"), unknown("generator", kind, _GENERATORS))
+    if kind not in GENERATORS:
+        raise document.error((*place, "generate"), unknown("generator", kind, GENERATORS))
     for point in grid.points(document, place):
         settings = empty_at(document, place)
         for key, origin in ({key: (*place, key) for key in entry} | point).items():
             value = value_at(document, origin)
             alone = key == "correlations" and not isinstance(value, list | tuple)
             graft(settings, (key,), document, origin, [value] if alone else value)
-        checked = validated(_adapter(kind), settings.data, settings)
+        checked = validated(TypeAdapter(generated_entry(kind)), settings.data, settings)
         arguments = checked.model_dump(exclude_unset=True, exclude=set(_Generated.model_fields))
         name = (
             grid.named(checked.name, grid.labels(document, point))
@@ -131,21 +131,21 @@ def _generated(document: Document, place: Place) -> Iterator[tuple[str, Instance
             else _name(kind, arguments)
         )
         try:
-            instance = _GENERATORS[kind](**arguments, name=name)
+            instance = GENERATORS[kind](**arguments, name=name)
         except InputError as error:
             raise document.error(place, str(error)) from None
         yield name, instance
 
 
 @cache
-def _adapter(kind: str) -> TypeAdapter[Any]:
+def generated_entry(kind: str) -> type[_Generated]:
     """The generator's arguments, beside an entry's own keys."""
     fields: Any = {
         name: (one.annotation, ... if one.default is one.empty else one.default)
-        for name, one in inspect.signature(_GENERATORS[kind]).parameters.items()
+        for name, one in inspect.signature(GENERATORS[kind]).parameters.items()
         if name != "name"
     }
-    return TypeAdapter(create_model("Arguments", __base__=_Generated, **fields))
+    return create_model("Arguments", __base__=_Generated, **fields)
 
 
 def _name(kind: str, arguments: dict[str, Any]) -> str:
