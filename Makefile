@@ -1,15 +1,25 @@
 PYTHON ?= python3
-BIN := .venv/bin
-READY := .venv/ready
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/ready
 LINKS := $(addprefix src/mqap/,algorithms instances islands topologies)
 
-.PHONY: demo test lint format setup bench
+.PHONY: demo test quick test-lowest test-install lint format setup bench
 
 demo: setup
 	$(BIN)/mqap solve Gar60-2fl-1uni
 
 test: setup
 	$(BIN)/pytest --numprocesses=2 --dist=loadfile
+
+quick: setup
+	$(BIN)/pytest --numprocesses=2 -m 'not slow'
+
+test-lowest:
+	$(MAKE) test VENV=.venv-lowest PINS="$$(sed -n 's/^    "\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml | xargs)"
+
+test-install: setup
+	$(BIN)/python tests/installation.py $(WAYS)
 
 bench: setup
 	$(BIN)/python -m benchmarks
@@ -22,13 +32,14 @@ lint: setup $(LINKS)
 format: setup
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+	for kind in problem run experiment; do $(BIN)/mqap schema $$kind >schemas/$$kind.json; done
 
 setup: $(READY)
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mqap needs Python 3.11 or later: name one, as in make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable '.[dev]' $(PINS)
 	@touch $@
 
 # mypy and editors do not follow the package mapping in pyproject.toml.

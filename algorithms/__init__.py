@@ -16,6 +16,7 @@ from mqap.algorithms.protocol import Algorithm, Budget, Context, Step
 from mqap.algorithms.solutions import Solutions
 from mqap.algorithms.state import Restorable
 from mqap.instances.problem import Problem
+from mqap.instances.reduction import problem_of
 
 __all__ = [
     "Algorithm",
@@ -34,6 +35,7 @@ __all__ = [
     "inversion_mutation",
     "order_crossover",
     "partially_mapped_crossover",
+    "problem_of",
     "random_layouts",
     "repair",
     "swap_mutation",

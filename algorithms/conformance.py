@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 
 from mqap.algorithms import registry
+from mqap.algorithms.evaluator import Evaluator
 from mqap.algorithms.guard import Guard
 from mqap.algorithms.harness import Harness
 from mqap.algorithms.protocol import Algorithm, Budget, Context, SavesState
 from mqap.algorithms.solutions import Solutions
 from mqap.algorithms.warming_up import warm_up
-from mqap.instances.errors import RunError
+from mqap.instances.errors import RunError, located
 from mqap.instances.generators import generate_uniform
 from mqap.instances.instance import Instance
 from mqap.instances.problem import Problem
-from mqap.instances.reduction import Reduction
+from mqap.instances.reduction import problem_of
 from mqap.instances.validation import validated
 from mqap.instances.yaml_file import Document
 
@@ -39,6 +40,7 @@ def check_algorithm(
     warm_up([suite.algorithm, registry.find(registry.DEFAULT)], announce=lambda: None)
     checks = {
         "true fronts": suite.true_fronts,
+        "counted evaluations": suite.counted_evaluations,
         "same seed, same result": suite.same_seed,
         "as an island": suite.as_an_island,
         "time budget": suite.time_budget,
@@ -63,10 +65,25 @@ class _Suite:
             for problem in (_plain(9, objectives), _with_every_feature(objectives)):
                 self._front_after(self._new(problem), problem, _STEPS)
 
+    def counted_evaluations(self) -> None:
+        """Of those made with an Evaluator. Equal budgets are fair only if all are counted."""
+        problem = _plain(14, 2)
+        search, guard = self._new(problem), Guard(self._name, problem)
+        said = sum(guard.step(search.step(Budget(_SLICE))).evaluations for _ in range(_STEPS))
+        parts = getattr(search, "__dict__", {}).values()
+        made = sum(one.evaluations for one in parts if isinstance(one, Evaluator))
+        _require(
+            said >= made,
+            f"its steps count {said:,} of {made:,} evaluations. Return "
+            "Step(evaluator.new_evaluations()), which has those of __init__ too",
+        )
+
     def same_seed(self) -> None:
         problem = _plain(14, 2)
         first, again = (self._front_after(self._new(problem), problem, _STEPS) for _ in range(2))
-        _require(_same(first, again), "two runs differ. Draw only from context.rng()")
+        _require(
+            _same(first, again), "two runs differ. Keep one context.rng(), and draw only from it"
+        )
 
     def as_an_island(self) -> None:
         """An island reads the archive and the emigrants too, and may end after any step."""
@@ -93,7 +110,7 @@ class _Suite:
             )
 
     def dominating_migrant(self) -> None:
-        problem = Reduction(generate_uniform(40, [1.0])).problem  # its front is one point
+        problem = problem_of(generate_uniform(40, [1.0]))  # its front is one point
         finder = registry.find(registry.DEFAULT)(problem, None, Context(seed=7))
         for _ in range(40):
             finder.step(Budget())
@@ -106,7 +123,7 @@ class _Suite:
 
     def tiny_problems(self) -> None:
         """Every population is larger than the number of layouts here."""
-        empty = Reduction(Instance(np.zeros((2, 5, 5)), np.ones((5, 5)))).problem
+        empty = problem_of(Instance(np.zeros((2, 5, 5)), np.ones((5, 5))))
         for problem in (*(_plain(size, 2) for size in (1, 2, 3)), empty):
             self._front_after(self._new(problem), problem, 3 * _STEPS)
 
@@ -144,7 +161,7 @@ class _Suite:
 
 
 def _plain(size: int, objectives: int) -> Problem:
-    return Reduction(generate_uniform(size, [0.0] * (objectives - 1))).problem
+    return problem_of(generate_uniform(size, [0.0] * (objectives - 1)))
 
 
 def _with_every_feature(objectives: int) -> Problem:
@@ -156,7 +173,7 @@ def _with_every_feature(objectives: int) -> Problem:
         allowed=(rng.random((facilities, locations)) < 0.6)
         | np.eye(facilities, locations, dtype=bool),
     )
-    return Reduction(instance).problem
+    return problem_of(instance)
 
 
 def _same(one: Solutions, other: Solutions) -> bool:
@@ -184,4 +201,5 @@ def _run(check: Callable[[], None], failure: str, timeout: float) -> None:
     if thread.is_alive():
         raise AssertionError(f"{failure}: it has not ended after {timeout:g} s.")
     if errors:
-        raise AssertionError(f"{failure}: {errors[0]}") from errors[0]
+        cause = errors[0] if isinstance(errors[0], RunError) else located(errors[0])
+        raise AssertionError(f"{failure}: {cause}") from errors[0]

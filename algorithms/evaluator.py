@@ -10,14 +10,23 @@ from mqap.instances.problem import Problem
 
 
 class Evaluator:
+    """The exact costs of layouts, and of swaps."""
+
     def __init__(self, problem: Problem) -> None:
         self.model = model_of(problem)
+        self.evaluations = self._told = 0
+
+    def new_evaluations(self) -> int:
+        """How many layouts and swaps it has costed since this was last asked."""
+        new, self._told = self.evaluations - self._told, self.evaluations
+        return new
 
     def evaluate(self, layouts: ArrayLike) -> Solutions:
         """The layouts, one in each row, with their costs."""
         checked = self._checked(layouts)
         costs = np.empty((len(checked), len(self.model.constant)), np.int64)
         evaluate_all(self.model, checked, costs)
+        self.evaluations += len(costs)
         return Solutions(costs, checked)
 
     def swap_deltas(self, layout: ArrayLike, pairs: ArrayLike) -> Integers:
@@ -27,6 +36,7 @@ class Evaluator:
             raise ValueError(f"a pair must be two facilities from 0 to {self.model.size - 1}")
         deltas = np.empty((len(facilities), len(self.model.constant)), np.int64)
         swap_deltas_all(self.model, self._checked(layout)[0], facilities, deltas)
+        self.evaluations += len(deltas)
         return deltas
 
     def _checked(self, layouts: ArrayLike) -> Layouts:

@@ -66,7 +66,10 @@ class Exact(Restorable):
         through = bool(state.depth < 0)
         ended = not was_through and (through or state.steps == self.until)
         return Step(
-            evaluations, int(ended), idle=through, proved=through and not self.archive.thinned
+            evaluations,
+            generations=int(ended),
+            idle=through,
+            proved=through and not self.archive.thinned,
         )
 
     def front(self) -> Solutions:

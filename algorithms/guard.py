@@ -27,7 +27,7 @@ class Guard:
             raise RunError(
                 f"{self._name}.step() keeps making no evaluation. Count them, or be idle."
             )
-        return Step(int(step.evaluations), int(step.generations), bool(step.idle))
+        return Step(int(step.evaluations), generations=int(step.generations), idle=bool(step.idle))
 
     def solutions(self, given: object, origin: str) -> Solutions:
         """Verified, and without the layouts that break a rule."""

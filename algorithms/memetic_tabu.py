@@ -69,10 +69,13 @@ class MemeticTabu(Restorable):
         self.told = 0  # the arrivals before the last emigrants left
         self.directions = 5 * 5 ** min(problem.objectives - 1, 3)  # runs that span a front
         self.room = context.archive_limit / context.count**0.9  # all islands' fronts must fit one
+        self.context = context
 
     def step(self, budget: Budget) -> Step:
+        # Without a clock, a run that is given more must go on as a longer one would have.
+        progress = budget.progress if self.context.clocked else None
         if not (self.tabu.busy or self.pareto.busy):
-            self._begin_generation(budget.progress)
+            self._begin_generation(progress)
         search = self.tabu if self.tabu.busy else self.pareto
         evaluations = search.advance(self.survey.volume, budget)
         if search.busy:
@@ -82,7 +85,7 @@ class MemeticTabu(Restorable):
         elif self.polishing:
             self.effort += self.polisher.learn(self.tabu)
         else:
-            self._learn_from_runs(budget.progress)
+            self._learn_from_runs(progress)
         return Step(evaluations)
 
     def front(self) -> Solutions:

@@ -26,7 +26,7 @@ class Moga(Restorable):
     class Params(Settings):
         population: PopulationSize = 400
         """Members."""
-        mutation_rate: Probability = 0.06
+        gene_mutation_rate: Probability = 0.06
         """The chance that a gene is swapped with another."""
         elite_share: Annotated[Probability, Field(lt=1)] = 0.5
         """The most of the population that is carried over for being non-dominated."""
@@ -65,7 +65,7 @@ class Moga(Restorable):
 
     def breed(self, count: int) -> Layouts:
         children = uniform_crossover(self.parents(count), self.parents(count), self.rng)
-        return gene_mutation(children, self.params.mutation_rate, self.rng)
+        return gene_mutation(children, self.params.gene_mutation_rate, self.rng)
 
     def parents(self, count: int) -> Layouts:
         return self.population.layouts[tournament(len(self.population), count, self.rng)]

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -31,6 +31,7 @@ class Context:
     """
 
     seed: int
+    _: KW_ONLY
     index: int = 0
     count: int = 1
     clocked: bool = False
@@ -39,7 +40,7 @@ class Context:
     shares: int = 1
 
     def rng(self) -> np.random.Generator:
-        """A new generator, at the start of this island's own stream."""
+        """A new generator, at the start of this island's own stream. Call it once."""
         return np.random.default_rng([self.seed, self.index])
 
 
@@ -50,12 +51,13 @@ class Budget:
     Attributes:
         evaluations: A swap delta counts as one.
         seconds: From when the budget was made; infinite if the run is not clocked.
-        progress: The share of the run that is gone; None if the run is not clocked.
+        progress: The share of the run that is gone, by the nearest limit.
     """
 
     evaluations: int = UNLIMITED
+    _: KW_ONLY
     seconds: float = math.inf
-    progress: float | None = None
+    progress: float = 0.0
     _made: float = field(default_factory=time.monotonic, init=False, repr=False)
 
     def spent(self, evaluations: int) -> bool:
@@ -85,6 +87,7 @@ class Step:
     """
 
     evaluations: int
+    _: KW_ONLY
     generations: int = 1
     idle: bool = False
     proved: bool = False

@@ -28,6 +28,7 @@ BUILT_IN = (
     *("pls", "qpls", "dapls", "gspls", "gqpls", "gdapls"),
     *("gismoo", "pmsmo", "mogww", "mpls", "hymogww", "wrots", "exact"),
 )
+_PYMOO = "mqap.algorithms.pymoo_island:PymooIsland"
 _REQUIRED_METHODS = ("step", "front", "receive")
 _ARGUMENTS = {
     "__init__": ("problem", "params", "context"),
@@ -70,7 +71,7 @@ def is_built_in(algorithm: type) -> bool:
 
 def is_installed(reference: str) -> bool:
     """Whether it names a built-in algorithm, or one that an installed package offers."""
-    return reference in BUILT_IN or reference in _installed().values()
+    return reference in (*BUILT_IN, _PYMOO, *_installed().values())
 
 
 def name_of(algorithm: type) -> str:

@@ -53,7 +53,7 @@ class Sbem(Moga):
             donors = np.take_along_axis(donors, (np.arange(size) - shifts) % size, axis=1)
             cuts = cuts + shifts
         children = insert_segments(donors, self.parents(count), cuts)  # 6.3, 6.5
-        return gene_mutation(children, self.params.mutation_rate, self.rng, spared=cuts)  # 6.6
+        return gene_mutation(children, self.params.gene_mutation_rate, self.rng, cuts)  # 6.6
 
     def _update_memory(self, front: Solutions) -> None:
         """A dominated entry gives way to a fresh cut from one of the layouts that dominate it."""

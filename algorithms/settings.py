@@ -15,6 +15,7 @@ def _as_number(value: Any) -> Any:
     return float(value) if scientific else value
 
 
+OR_EMPTY = BeforeValidator(lambda value: {} if value is None else value)
 _NUMBER = BeforeValidator(_as_number)
 Count = Annotated[int, Field(ge=1, le=10**18), _NUMBER]
 Whole = Annotated[int, Field(ge=0, le=10**18), _NUMBER]

@@ -15,7 +15,7 @@ class Annealer:
 
     def __init__(self, problem, params, context):
         self.problem, self.params, self.rng = problem, params, context.rng()
-        self.evaluator, self.archive = Evaluator(problem), Archive(problem)
+        self.evaluator, self.archive = Evaluator(problem), Archive(problem, context.archive_limit)
         self.chains = self.evaluator.evaluate(random_layouts(problem, params.chains, self.rng))
         weights = self.rng.dirichlet(np.ones(problem.objectives), params.chains)
         self.weights, self.heat = weights / (1 + self.chains.costs.std(axis=0)), 0.2
@@ -28,7 +28,7 @@ class Annealer:
         taken = rise < self.heat * self.rng.exponential(size=len(rise))
         self.chains = (self.chains + trials)[np.arange(len(rise)) + taken * len(rise)]
         self.heat *= self.params.cooling
-        return Step(evaluations=len(trials))
+        return Step(evaluations=self.evaluator.new_evaluations())
 
     def front(self):
         return self.archive.front()

@@ -1,7 +1,7 @@
 """Checks of the arrays and names from which an instance is made."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,7 +32,10 @@ def as_array(values: ArrayLike, what: str) -> Numbers:
         if array.dtype.kind == "O":
             array = array.astype(np.float64)
     except (ValueError, TypeError, OverflowError):
-        raise InputError(f"{what}: every row must have the same count of numbers.") from None
+        raise InputError(
+            f"{what}: expected nothing but numbers, the same count of them in every row, but this "
+            f"{type(values).__name__} has something else."
+        ) from None
     if array.dtype.kind not in "biuf":
         raise InputError(f"{what}: expected real numbers, but found {array.dtype.name} values.")
     if np.ma.is_masked(values):
@@ -86,6 +89,8 @@ def as_names(
     """The given names, or the prefix with numbers from 1."""
     if names is None:
         return tuple(f"{prefix}{number}" for number in range(1, count + 1))
+    if not isinstance(names, Iterable):
+        raise InputError(f"{what}: expected a list of names, not {names!r}.")
     texts = (names,) if isinstance(names, str) else tuple(str(name) for name in names)
     if len(texts) != count:
         raise InputError(f"{what}: expected {counted(count, 'name')}, but got {len(texts)}.")
@@ -169,3 +174,9 @@ def check_placeable(
         f"{where}: no layout keeps the rules. {names} "
         f"{fault if left else 'is left with no location'}. Loosen one of the rules."
     )
+
+
+def allowed_places(allowed: Flags, layouts: Integers) -> Flags:
+    """For each facility of each layout, whether it may stand where it does."""
+    places: Flags = allowed[np.arange(len(allowed)), layouts]
+    return places

@@ -1,5 +1,7 @@
 """A problem as its user states it."""
 
+from __future__ import annotations  # so that help() shows short names
+
 import hashlib
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mqap.instances import checks
+from mqap.instances import checks, labels
 from mqap.instances.arrays import Flags, Floats, Integers, Numbers
 from mqap.instances.costs import layout_costs
 from mqap.instances.errors import InputError, counted
@@ -19,7 +21,8 @@ class Instance:
 
     A layout is the location of each facility, from 0. Its cost on objective k is the sum over
     all a, b of `flows[k][a, b] * distances[k][layout[a], layout[b]]`, plus the sum over all a
-    of `linear[k][a, layout[a]]`.
+    of `linear[k][a, layout[a]]`. Data frames give their labels as names, and must all have them
+    in one order; `load` matches them in any.
 
     Args:
         flows: One matrix, facilities by facilities, for each objective.
@@ -27,7 +30,7 @@ class Instance:
             more locations than facilities.
         linear: One matrix of placement costs, facilities by locations, for each objective.
         allowed: Facilities by locations: False where a facility must not stand.
-        maximize: For each objective, True if more is better.
+        maximize: For each objective, True if more is better; or one flag for all.
         name: What to call the instance.
         objectives: The names of the objectives; `facilities` and `locations` likewise.
         current: Today's layout, to start from and to compare with. It may break the rules. A
@@ -43,7 +46,7 @@ class Instance:
         *,
         linear: ArrayLike | None = None,
         allowed: ArrayLike | None = None,
-        maximize: Sequence[bool] | None = None,
+        maximize: bool | Sequence[bool] = False,
         name: str = "instance",
         objectives: Sequence[str] | None = None,
         facilities: Sequence[str] | None = None,
@@ -53,6 +56,16 @@ class Instance:
         floors: ArrayLike | None = None,
     ) -> None:
         self.name = str(name)
+        by_facility = {"flows": (flows, 0, 1), "linear": (linear, 0), "allowed": (allowed, 0)}
+        by_location = {
+            "distances": (distances, 0, 1),
+            "linear": (linear, 1),
+            "allowed": (allowed, 1),
+        }
+        facilities = labels.agreed(facilities, by_facility | {"current": (current, 0)})
+        locations = labels.agreed(
+            locations, by_location | {"coordinates": (coordinates, 0), "floors": (floors, 0)}
+        )
         self.flows: Numbers = checks.as_tables(flows, "flows")
         given_distances = checks.as_tables(distances, "distances")
         _check_shapes(self.flows, given_distances)
@@ -63,7 +76,7 @@ class Instance:
             np.ones((n, places), np.bool_) if allowed is None else allowed, "allowed", (n, places)
         )
         self.maximize: Flags = checks.as_flags(
-            [False] * m if maximize is None else maximize, "maximize", (m,)
+            [maximize] * m if isinstance(maximize, bool) else maximize, "maximize", (m,)
         )
         self.objectives = checks.as_names(objectives, "objectives", m, "cost_")
         self.facilities = checks.as_names(facilities, "facilities", n, "facility_")
@@ -97,6 +110,11 @@ class Instance:
             if table.any():
                 words += [label, _spaced(table)]
         return hashlib.sha256(" ".join(words).encode()).hexdigest()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name != "name" and "_tables" in vars(self):
+            raise AttributeError(f"an instance's {name} cannot be changed. Make a new Instance.")
+        super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         return f"<Instance {self}>"

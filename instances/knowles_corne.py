@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mqap.instances.instance import Instance
-from mqap.instances.text import number_text, replacing
+from mqap.instances.text import number_text, write_asked_for
 
 
 def write(instance: Instance, path: Path) -> None:
@@ -13,5 +13,4 @@ def write(instance: Instance, path: Path) -> None:
         "".join(" ".join(map(number_text, row)) + "\n" for row in matrix.tolist())
         for matrix in (instance.distances[0], *instance.flows)
     )
-    with replacing(path) as file:
-        file.write((header + "\n" + "\n".join(matrices)).encode())
+    write_asked_for(path, [(header + "\n" + "\n".join(matrices)).encode()])

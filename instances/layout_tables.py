@@ -11,21 +11,23 @@ from mqap.instances.instance import Instance
 from mqap.instances.reading import LayoutFile
 from mqap.instances.tables.assignments import Assignment, as_layout, read_assignments
 from mqap.instances.tables.files import read_table
-from mqap.instances.tables.names import Roster, key, nearest
+from mqap.instances.tables.names import Roster, key, listed, nearest
 from mqap.instances.tables.records import Records
 from mqap.instances.tables.table import MOST_TITLE_ROWS, Row, Table, quoted
 from mqap.instances.text import NUMBER, number_text
 
+_PICKED = {"facility", "location", "layout"}  # in the header that `mqap pick` writes
+
 
 def read(path: Path, instance: Instance) -> LayoutFile:
-    table = read_table(path)
+    table = read_table(path, likely_sheets=["layouts"])
     numbered = [f"facility_{number + 1}" for number in range(len(instance.facilities))]
     facilities = Roster(
         "facility", instance.facilities, instance.name, list(instance.facilities) == numbered
     )
     locations = Roster("location", instance.locations, instance.name)
     found = _read(path, table, instance, facilities, locations)
-    notes = [*(f"Skipped {note}" for note in table.skipped), *table.warnings, *found.notes]
+    notes = [*(f"Skipped {note}" for note in table.notes), *table.warnings, *found.notes]
     return found._replace(notes=notes)
 
 
@@ -49,7 +51,9 @@ def _read(
     ):
         layouts = [_layout(table, row, row.filled, locations) for row in rows]
         return LayoutFile(np.array(layouts), None, [row.number for row in rows])
-    return _of_assignments(table, facilities, locations)
+    return _side_by_side(table, facilities, locations) or _of_assignments(
+        table, instance, facilities, locations
+    )
 
 
 def _is_numeric(row: Row, fewest: int) -> bool:
@@ -97,11 +101,34 @@ def _layout(table: Table, row: Row, columns: list[int], locations: Roster) -> li
     return list(layout)
 
 
-def _of_assignments(table: Table, facilities: Roster, locations: Roster) -> LayoutFile:
+def _side_by_side(table: Table, facilities: Roster, locations: Roster) -> LayoutFile | None:
+    """A header, a row for each facility, and a column for each of several layouts."""
+    header, *rows = table.content[-len(facilities) - 1 :]
+    first, *others = header.filled
+    order = [facilities.find(row.text(first)) for row in rows]
+    if set(order) != set(range(len(facilities))) or facilities.find(header.text(first)) is not None:
+        return None
+    found = {at: [locations.find(row.text(at)) for row in rows] for at in others}
+    whole = {at: one for at, one in found.items() if len(set(one) - {None}) == len(rows)}
+    if len(whole) < 2 or set(header.cells) >= _PICKED:
+        return None
+    layouts = np.array(list(whole.values()))[:, np.argsort(np.array(order))]
+    note = (
+        f"A layout is read from each of the columns {listed([quoted(header[at]) for at in whole])}."
+    )
+    return LayoutFile(layouts, None, [header.number] * len(whole), [note])
+
+
+def _of_assignments(
+    table: Table, instance: Instance, facilities: Roster, locations: Roster
+) -> LayoutFile:
     """One layout after another, as `mqap pick` writes them."""
     groups: list[dict[int, Assignment]] = []
     seen: Counter[int] = Counter()
-    for one in read_assignments(table, locations, is_layout=True):
+    header = table.content[0]
+    is_picked = set(header.cells) >= _PICKED
+    expected = ["today", "moves", "layout", *instance.objectives] if is_picked else []
+    for one in read_assignments(table, locations, is_layout=True, expected=expected):
         index = facilities.index(one.facility)
         if seen[index] == len(groups):
             groups.append({})
@@ -112,6 +139,18 @@ def _of_assignments(table: Table, facilities: Roster, locations: Roster) -> Layo
         for index in (index for index in range(len(facilities)) if index not in group):
             raise table.error(f"a layout has no row for {facilities.names[index]!r}. Add one.")
         layouts.append(as_layout([group[index] for index in sorted(group)], locations))
-    return LayoutFile(
-        np.array(layouts), None, [min(one.line for one in group.values()) for group in groups]
-    )
+    lines = [min(one.line for one in group.values()) for group in groups]
+    stated = _stated_costs(table, instance, lines) if is_picked else None
+    return LayoutFile(np.array(layouts), stated, lines)
+
+
+def _stated_costs(table: Table, instance: Instance, lines: list[int]) -> Floats | None:
+    """From each layout's first row, if the last columns are still the objectives."""
+    header = table.content[0]
+    columns = header.filled[-len(instance.objectives) :]
+    if [key(header.text(at)) for at in columns] != list(map(key, instance.objectives)):
+        return None
+    records = Records(table, (), lambda row: False, header=header)
+    firsts = set(lines)
+    records.rows = [row for row in records.rows if row.number in firsts]
+    return records.required(columns, "a cost")

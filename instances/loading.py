@@ -15,6 +15,7 @@ from mqap.instances.text import WORKBOOKS
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 _YAML = (".yaml", ".yml")
+_IN_A_FOLDER = ("problem.yaml", "instance.npz")  # the second is a run's
 
 log = logging.getLogger("mqap")
 
@@ -50,8 +51,8 @@ def read(source: Source) -> Reading:
     if not os.path.isfile(text):  # noqa: PTH113
         if catalogue.find(text):
             return Reading(catalogue.build(text))
-        if os.path.isfile(path / "problem.yaml"):  # noqa: PTH113
-            path /= "problem.yaml"
+        if held := [name for name in _IN_A_FOLDER if os.path.isfile(path / name)]:  # noqa: PTH113
+            path /= held[0]
         elif not os.path.dirname(text) and path.suffix.lower() not in _YAML + WORKBOOKS:  # noqa: PTH120
             return Reading(catalogue.build(text, "file or instance"))
     suffix = path.suffix.lower()

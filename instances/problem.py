@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from mqap.instances.arrays import Flags, Integers
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
     """A square problem in whole numbers, with every objective minimised.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mqap.instances.arrays import Flags, Integers, Layouts
-from mqap.instances.checks import NOWHERE
+from mqap.instances.checks import NOWHERE, allowed_places
 from mqap.instances.errors import RunError
 from mqap.instances.front import Front
 from mqap.instances.instance import Instance
@@ -58,8 +58,7 @@ class Reduction:
 
     def core_layouts(self, layouts: Integers) -> Layouts:
         """The user's layouts as the problem's, without those that break a rule or are partial."""
-        facilities = np.arange(len(self._pins))
-        fits = self._instance.allowed[facilities, layouts] & (layouts != NOWHERE)
+        fits = allowed_places(self._instance.allowed, layouts) & (layouts != NOWHERE)
         kept = layouts[fits.all(axis=1)]
         placed = np.searchsorted(self._locations, kept[:, self._facilities])
         empty = np.ones((len(kept), self.problem.size), np.bool_)
@@ -110,3 +109,8 @@ def _pins(allowed: Flags) -> Integers:
         choices -= open_places[:, location]
         open_places[:, location] = False
     return pins
+
+
+def problem_of(instance: Instance) -> Problem:
+    """What an algorithm is given for the instance."""
+    return Reduction(instance).problem

@@ -1,18 +1,22 @@
 """An instance, whole, in one NumPy archive: what a run folder keeps of it."""
 
+import inspect
 import json
 import tokenize
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
 from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
 from mqap.instances.text import replacing
+
+Record = TypeVar("Record")
 
 _FORMAT = 1
 # A flipped bit can make a zip file claim to be encrypted, or an array's header say anything.
@@ -50,6 +54,12 @@ def check_format(found: object, newest: int) -> None:
         raise NewerFormatError(
             f"it has format {found}, and this mqap reads up to {newest}. Upgrade mqap."
         )
+
+
+def made_of(kind: type[Record], values: Mapping[str, Any]) -> Record:
+    """A later release may add keys without a new format, so unknown ones are passed over."""
+    known = inspect.signature(kind).parameters
+    return kind(**{key: value for key, value in values.items() if key in known})
 
 
 @contextmanager

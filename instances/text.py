@@ -60,12 +60,19 @@ def replacing(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
-def write_asked_for(path: Path, content: bytes) -> None:
+def check_free(path: Path, force: bool) -> None:
+    if os.path.isdir(path):  # noqa: PTH112 (a name may be too long for a path)
+        raise InputError(f"{path} is a folder. Name a file.")
+    if os.path.lexists(path) and not force:
+        raise InputError(f"{path} exists. Choose another name, or replace it with --force.")
+
+
+def write_asked_for(path: Path, chunks: Iterable[bytes]) -> None:
     """To a place that the user named, so a failure is theirs to mend."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as file:
-            file.write(content)
+            file.writelines(chunks)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Check the path.") from None
 

@@ -40,7 +40,8 @@ def token_error(address: str) -> InputError:
     return InputError(
         f"the Ray cluster at {address} and this machine do not have the same access token. Copy "
         "what 'ray get-auth-token' prints on the head into ~/.ray/auth_token, or into a file that "
-        "RAY_AUTH_TOKEN_PATH names. If the cluster has no token, set RAY_AUTH_MODE=disabled."
+        "RAY_AUTH_TOKEN_PATH names. If the cluster has no token, put RAY_AUTH_MODE=disabled "
+        "before this one command."
     )
 
 

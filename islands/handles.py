@@ -9,6 +9,7 @@ from typing import Any, Protocol
 
 from mqap.instances.errors import RunError
 from mqap.instances.version import __version__
+from mqap.islands.starting_ray import check_running
 
 _RETRY_SECONDS = 0.2
 _MOST_DEATH_NOTICES = 10  # in a row; a restart may bring one or two
@@ -30,6 +31,7 @@ class RayHandle:
     actor: Any
 
     def call(self, method: str, *arguments: Any) -> Future[Any]:
+        check_running()
         future: Future[Any] = getattr(self.actor, method).remote(*arguments).future()
         return future
 

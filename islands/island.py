@@ -92,6 +92,7 @@ class Island:
         return search.whole_report() if search else None
 
     async def waiting_migrants(self) -> int:
+        """The only way to see from outside that a stalled island's mailbox is bounded."""
         return len(self._search.mailbox) if self._search else 0
 
     def _current(self, run_id: str) -> Search | None:

@@ -148,7 +148,8 @@ class Keeper:
             if not alive.done() and self.status.state == "restarting":
                 self.lacks_room = True
                 self._crew.note(f"Island {self.name} waits for room on the cluster.", "")
-            await asyncio.wait_for(alive, _LONGEST_WAIT_FOR_ROOM)
+            with self._saying("still waits for its process to start", _SAY_AFTER_SETTING_UP):
+                await asyncio.wait_for(alive, _LONGEST_WAIT_FOR_ROOM)
         except TimeoutError:
             raise DeathError(
                 f"the cluster had no room for it in {_LONGEST_WAIT_FOR_ROOM} s"

@@ -92,7 +92,13 @@ class RunPlan:
     def assignment(self, index: int) -> Assignment:
         count, stop, kin = len(self.islands), self.stop_of(index), self.kin_of(index)
         context = Context(
-            self.seed, index, count, stop.clocked, self.archive_limit, kin.index(index), len(kin)
+            self.seed,
+            index=index,
+            count=count,
+            clocked=stop.clocked,
+            archive_limit=self.archive_limit,
+            share=kin.index(index),
+            shares=len(kin),
         )
         island = self.islands[index]
         return Assignment(self.run_id, island, context, stop, self.is_repeatable, self.saves)

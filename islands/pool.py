@@ -1,7 +1,7 @@
 """Owns Ray and the actors. They serve one run after another."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from typing import Any, Protocol
 
 from mqap.algorithms.registry import is_built_in
@@ -102,16 +102,10 @@ class RayPools:
 @contextmanager
 def ray_pools(address: str | None, workers: int) -> Iterator[RayPools]:
     """Joins a cluster, or starts a Ray for so many actors. A running Ray is left running."""
-    address, own_ray = starting_ray.cluster_address(address), False
-    with ExitStack() as stack:
-        if address and not starting_ray.is_running():
-            stack.enter_context(starting_ray.joined_ray(address))
-        elif own_ray := not starting_ray.is_running():
-            # Ray starts a worker ahead for each CPU that it is told of. Our actors reserve none.
-            stack.enter_context(starting_ray.local_ray(num_cpus=workers))
+    with starting_ray.connection(address, workers) as own_ray, closing(RayPools(own_ray)) as pools:
         if not own_ray:
             check_nodes()
-        yield stack.enter_context(closing(RayPools(own_ray)))
+        yield pools
 
 
 @contextmanager

@@ -42,6 +42,7 @@ class RayPool:
     def actors(
         self, demands: Sequence[Resources], should_stop: Callable[[], bool] = lambda: False
     ) -> tuple[Handle, list[Handle]]:
+        starting_ray.check_running()
         self._coordinator = self._coordinator or _new_coordinator()
         for index, (demand, handle) in list(self._islands.items()):
             # A spare island is kept for later runs only if it reserves nothing.
@@ -56,6 +57,7 @@ class RayPool:
     def share(self, value: object) -> Any:
         import ray
 
+        starting_ray.check_running()
         return ray.put(value)
 
     def shipping(self, algorithms: list[type]) -> AbstractContextManager[None]:
@@ -152,6 +154,5 @@ def _new_coordinator() -> RayHandle:
 def _kill(handle: Handle | None, for_good: bool) -> None:
     import ray
 
-    # On a Ray that has been shut down, any call would start a new one, with its defaults.
     if isinstance(handle, RayHandle) and starting_ray.is_running():
         ray.kill(handle.actor, no_restart=for_good)

@@ -115,13 +115,13 @@ class Search:
         status, stop = self.status, self._stop
         left = (stop.evaluations or UNLIMITED) - status.evaluations
         if not stop.clocked:
-            return Budget(min(left, _STEP_EVALUATIONS))
+            return Budget(min(left, _STEP_EVALUATIONS), progress=self._share_used)
         seconds = min(
             _STEP_SECONDS,
             (stop.time or math.inf) - status.seconds,
             (stop.cpu_time or math.inf) - status.cpu_seconds,
         )
-        return Budget(left, seconds, progress=self._share_used)
+        return Budget(left, seconds=seconds, progress=self._share_used)
 
     def _update_status(self) -> None:
         status, stop = self.status, self._stop

@@ -5,21 +5,23 @@ statistics off, and listens on the machine's outside address. A local run does n
 """
 
 import importlib
+import inspect
 import logging
 import os
 import secrets
 import signal
 import site
+import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mqap.instances.errors import InputError
+from mqap.instances.errors import InputError, RunError
 from mqap.islands.addresses import check_address, token_error
 from mqap.islands.sweeper import swept
 
@@ -32,9 +34,36 @@ LOCAL_SETTINGS = {
 _QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.CRITICAL}
 _UNUSED_SERVICES = ("start_api_server", "start_monitor", "start_log_monitor")
 
+_turn = threading.RLock()
+
 
 def is_running() -> bool:
     return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
+
+
+def check_running() -> None:
+    """On a Ray that has been shut down, any call would start a new one, with its defaults."""
+    if not is_running():
+        raise RunError("Ray was shut down during the run.")
+
+
+@contextmanager
+def connection(address: str | None, workers: int) -> Iterator[bool]:
+    """Gives whether the Ray is our own. One that was running is left running."""
+    with ExitStack() as stack:
+        # A process has one Ray, which ends with the thread that started it. So threads take turns.
+        stack.enter_context(_turn)
+        logging.getLogger("ray.widgets.util").setLevel(logging.ERROR)  # advice, in notebooks
+        if is_running():
+            stack.close()
+            yield False
+        elif address := cluster_address(address):
+            stack.enter_context(joined_ray(address))
+            yield False
+        else:
+            # Ray starts a worker ahead for each CPU that it is told of. Our actors reserve none.
+            stack.enter_context(local_ray(num_cpus=workers))
+            yield True
 
 
 def cluster_address(given: str | None) -> str | None:
@@ -105,25 +134,21 @@ def without_unused_services() -> Iterator[None]:
     """Each takes a second to start, and `ray.init` has no switch for them."""
     from ray._private.node import Node
 
-    starters = {name: getattr(Node, name) for name in _UNUSED_SERVICES if hasattr(Node, name)}
-    with ExitStack() as restore:
-        for name, starter in starters.items():
-            restore.callback(setattr, Node, name, starter)
-            setattr(Node, name, lambda *_, **__: None)
+    with ExitStack() as stack:
+        for name in _UNUSED_SERVICES:
+            stack.enter_context(_replaced(Node, name, _does_nothing))
         yield
 
 
-@contextmanager
-def _in_own_sessions() -> Iterator[None]:
+def _in_own_sessions() -> AbstractContextManager[None]:
     """A signal to the process group must not end Ray, which would take the driver with it."""
     from ray._private import services
 
-    usual: Any = services.ConsolePopen
-    with ExitStack() as restore:
-        if sys.platform == "linux":  # elsewhere, Ray ends its processes through their group
-            restore.callback(setattr, services, "ConsolePopen", usual)
-            vars(services)["ConsolePopen"] = partial(usual, start_new_session=True)
-        yield
+    # Elsewhere, Ray ends its processes through their group.
+    starter = partial(subprocess.Popen, start_new_session=True)
+    return (
+        _replaced(services, "ConsolePopen", starter) if sys.platform == "linux" else nullcontext()
+    )
 
 
 @contextmanager
@@ -131,13 +156,26 @@ def _owned_connection() -> Iterator[None]:
     """Shuts Ray down at the end, and keeps its warnings about workers off the terminal."""
     from ray._private import worker
 
-    printer, worker.print_to_stdstream = worker.print_to_stdstream, lambda *_, **__: None
-    try:
+    can_wait = "wait_for_processes" in inspect.signature(worker.shutdown).parameters
+    with _replaced(worker, "print_to_stdstream", _does_nothing), ExitStack() as afterwards:
+        afterwards.enter_context(_restoring(["PYTHONBREAKPOINT"]))  # Ray sets its own debugger
+        afterwards.callback(_forget_token)
+        afterwards.callback(worker.shutdown, **({"wait_for_processes": True} if can_wait else {}))
         yield
-    finally:
-        worker.shutdown(wait_for_processes=True)
-        worker.print_to_stdstream = printer
-        _forget_token()
+
+
+@contextmanager
+def _replaced(owner: object, name: str, stand_in: object) -> Iterator[None]:
+    """These are Ray's private names, and none is needed: one that has gone is left out."""
+    with ExitStack() as restore:
+        if hasattr(owner, name):
+            restore.callback(setattr, owner, name, getattr(owner, name))
+            setattr(owner, name, stand_in)
+        yield
+
+
+def _does_nothing(*_: object, **__: object) -> None:
+    pass
 
 
 def _initialise(**options: Any) -> None:
@@ -154,13 +192,20 @@ def _forget_token() -> None:
     """Ray keeps the access token in memory, and each HOME has its own."""
     from ray import _raylet
 
-    _raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]
+    with suppress(AttributeError):
+        _raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]
 
 
 @contextmanager
 def _environment(values: dict[str, str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in values}
-    os.environ.update(values)
+    with _restoring(values):
+        os.environ.update(values)
+        yield
+
+
+@contextmanager
+def _restoring(names: Iterable[str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in names}
     try:
         yield
     finally:

@@ -38,3 +38,9 @@ def pool(ray_home):
 def workdir(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"ray_home", "cluster", "user", "browser"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)

@@ -46,12 +46,12 @@ def test_top_spreads_out_and_never_repeats():
 
 
 def test_a_limit_is_the_most_or_for_a_maximised_objective_the_least():
-    assert rows(BENT, limits={"trips 1": 1}) == [1]
+    assert rows(BENT, limit={"trips 1": 1}) == [1]
     gains = run_with([[first, 1000 - second] for first, second in BENT], maximize=[False, True])
     assert pick(gains)[0].row == 2
-    assert pick(gains, limits={"trips 2": 900})[0].row == 3
+    assert pick(gains, limit={"trips 2": 900})[0].row == 3
     with pytest.raises(InputError, match=r"trips 2 at least 1001\. The nearest has 1000"):
-        pick(gains, limits={"trips 2": 1001})
+        pick(gains, limit={"trips 2": 1001})
 
 
 @given(
@@ -73,7 +73,7 @@ def test_choices_match_the_definitions_in_exact_arithmetic(costs, maximize, weig
     assert knee.row == squares.index(min(squares))
     named = dict(zip(result.instance.objectives, weights, strict=True))
     assert sums[pick(result, weights=named)[0].row] == min(sums)
-    assert pick(result, limits={"trips 1": knee.costs["trips 1"]}) == [knee]
+    assert pick(result, limit={"trips 1": knee.costs["trips 1"]}) == [knee]
 
 
 @pytest.mark.parametrize(
@@ -84,9 +84,9 @@ def test_choices_match_the_definitions_in_exact_arithmetic(costs, maximize, weig
         ({"weights": {"trips 1": 0}}, "at least one must be above 0"),
         ({"weights": [1, 2]}, "a number for each name"),
         ({"weights": {"trips 1": 1, "Trips 1": 2}}, "given twice"),
-        ({"limits": {"trips 1": math.nan}}, "finite number"),
-        ({"limits": {"trips 1": "3"}}, "finite number"),
-        ({"limits": {"trips 1": 1, "trips 2": 9}}, "with trips 1 at most 1. The nearest has 500"),
+        ({"limit": {"trips 1": math.nan}}, "finite number"),
+        ({"limit": {"trips 1": "3"}}, "finite number"),
+        ({"limit": {"trips 1": 1, "trips 2": 9}}, "with trips 1 at most 1. The nearest has 500"),
         ({"top": 0}, "a whole number from 1"),
     ],
 )

@@ -4,9 +4,12 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
 import sys
+from importlib import metadata
 
 import pytest
+import yaml
 
 import mqap
 from mqap.algorithms import registry
@@ -14,12 +17,13 @@ from mqap.algorithms import registry
 from support.commands import mqap_command
 from support.places import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 @pytest.fixture
-def checkout(ray_home, workdir):
+def checkout(ray_home, workdir, monkeypatch):
+    monkeypatch.syspath_prepend(workdir)
     shutil.copytree(ROOT / "examples", workdir / "examples")
     return workdir
 
@@ -39,8 +43,17 @@ def test_a_pages_snippets_run_and_its_links_lead_somewhere(page, checkout):
             ):
                 if program == "mqap":
                     assert mqap_command(*arguments).returncode == 0
-    links = re.findall(r"\]\(([^)#:]+)[#)]", text)
-    assert [link for link in links if not (page.parent / link).exists()] == []
+                else:  # the Makefile's targets run these tests, so a rehearsal must do
+                    assert program == "make"
+                    subprocess.run(["make", "--dry-run", *arguments], cwd=ROOT, check=True)
+    for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", text):
+        target = page.parent / (file or page.name)
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", one).replace(" ", "-").lower() for one in titles
+            ]
 
 
 def test_the_tutorials_class_is_the_examples():
@@ -76,3 +89,12 @@ def test_the_reference_table_is_renewed_only_by_a_better_front(workdir, monkeypa
         table.write_text(before)
         renew(["run"], table)
         assert table.read_text() == true
+
+
+def test_the_citation_has_this_version_and_every_paper():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == mqap.__version__ == metadata.version("mqap")
+    titles = [paper["title"] for paper in citation["references"]]
+    for name in registry.BUILT_IN:
+        source = getattr(registry.find(name), "source", None)
+        assert source is None or any(title in source for title in titles), name

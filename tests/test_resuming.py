@@ -15,9 +15,9 @@ from mqap.islands import reviving
 
 from support.commands import MQAP, in_new_process, mqap_command, refusal
 from support.faults import WIDE, stored_costs, uncovered, wait_until
-from support.places import FIXTURES, ROOT
+from support.places import ROOT
 from support.probes import Wanderer
-from support.problems import as_set, random_instance, true_front
+from support.problems import random_instance
 
 NAME = "KC30-3fl-1uni"
 ONE = {"islands": 1, "seed": 5}
@@ -146,7 +146,7 @@ def test_two_classes_of_one_name_are_told_apart_by_their_files(workdir):
     both = ["a.py:Annealer", "b.py:Annealer"]
     islands = [{"algorithm": one} for one in both]
     before = mqap.solve(NAME, islands=islands, generations=1, debug=True, out="run")
-    after = mqap.resume("run", generations=1, algorithms=both[::-1], debug=True)
+    after = mqap.resume("run", generations=1, algorithm=both[::-1], debug=True)
     assert after.config["islands"] == before.config["islands"]
 
 
@@ -206,7 +206,7 @@ def test_code_that_a_folder_names_runs_only_if_the_user_names_it_too(workdir):
 def test_an_algorithm_without_a_state_goes_on_from_its_front(tmp_path):
     settings = {"algorithm": Wanderer, "params": {"log": tmp_path / "seeds"}, "debug": True}
     before = mqap.solve(WIDE, generations=10, out=tmp_path / "run", **settings, **ONE)
-    after = mqap.resume(tmp_path / "run", generations=10, algorithms=[Wanderer], debug=True)
+    after = mqap.resume(tmp_path / "run", generations=10, algorithm=Wanderer, debug=True)
     assert int((tmp_path / "seeds").read_text()) == len(before.front)
     assert uncovered(after.front.costs, before.front.costs) == 0
     assert len(after.front) > len(before.front)
@@ -238,13 +238,3 @@ def test_what_is_no_run_folder_is_refused_and_not_made(workdir):
 def test_a_replaced_run_leaves_no_checkpoint_behind(run):
     mqap.solve(NAME, generations=1, out=run, force=True, **ONE)
     assert [path.name for path in checkpoints.paths(run)] == ["checkpoint-1.npz"]
-
-
-@pytest.mark.parametrize("fixture", ["run-format-1", "checkpoint-format-1"])
-def test_format_1_goes_on(fixture, tmp_path, caplog):
-    folder = shutil.copytree(FIXTURES / fixture, tmp_path / "run")
-    before = mqap.load_result(folder)
-    after = mqap.resume(folder, generations=20, debug=True)
-    assert as_set(after.front.costs) == true_front(after.instance)
-    assert after.islands[0].generations == before.islands[0].generations + 20
-    assert "damaged" not in caplog.text

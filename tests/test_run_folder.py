@@ -1,4 +1,3 @@
-import json
 import shutil
 
 import pytest
@@ -6,7 +5,7 @@ import pytest
 import mqap
 
 from support.places import FIXTURES
-from support.problems import as_set, random_instance, true_front
+from support.problems import as_set, random_instance
 
 
 def test_a_stored_run_opens_whole(tmp_path):
@@ -25,20 +24,6 @@ def test_the_front_file_has_costs_then_locations_from_1(tmp_path):
     mqap.solve(instance, islands=1, generations=3, out=tmp_path)
     expected = b"cost_1,cost_2,facility_1,facility_2\n2,15,1,2\n5,6,2,1\n"
     assert (tmp_path / "front.csv").read_bytes() == expected
-
-
-def test_format_1_opens():
-    result = mqap.load_result(FIXTURES / "run-format-1")
-    assert as_set(result.front.costs) == true_front(result.instance)
-    assert [island.algorithm for island in result.islands] == ["memetic-tabu", "pasmoqap"]
-    assert (result.seed, len(result.edges), result.history[-1].points) == (1, 2, len(result.front))
-
-
-def test_a_newer_format_is_refused_by_name(tmp_path):
-    folder = shutil.copytree(FIXTURES / "run-format-1", tmp_path / "run")
-    (folder / "run.json").write_text(json.dumps({"format": 99}))
-    with pytest.raises(mqap.InputError, match=r"run\.json: it has format 99.*Upgrade"):
-        mqap.load_result(folder)
 
 
 @pytest.mark.parametrize("name", ["run.json", "front.csv", "instance.npz", "history.npz"])

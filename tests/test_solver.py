@@ -1,5 +1,7 @@
 import asyncio
+import signal
 
+import numpy as np
 import pytest
 
 import mqap
@@ -64,3 +66,22 @@ def test_an_unknown_instance_has_a_quality_between_0_and_1():
     result = mqap.solve(mqap.generate_uniform(15), islands=1, generations=5)
     assert not result.against_best_known
     assert 0 < result.quality < 1
+
+
+@pytest.mark.parametrize(("answer", "ending"), [(np.True_, "callback"), (1, "time"), ([0], "time")])
+def test_only_true_ends_the_run(answer, ending):
+    seconds = 300 if ending == "callback" else 0.3
+    assert mqap.solve(NAME, islands=1, time=seconds, callback=lambda _: answer).stopped_by == ending
+
+
+def test_ctrl_c_is_passed_on_with_the_front_so_far(tmp_path):
+    def press_once(progress, pressed=[]):  # noqa: B006
+        if progress.points and not pressed:
+            pressed.append(signal.raise_signal(signal.SIGINT))
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt) as interrupt:
+        mqap.solve(NAME, islands=1, time=300, callback=press_once, out=tmp_path)
+    signal.signal(signal.SIGINT, before)
+    assert interrupt.value.result.stopped_by == "interrupt"
+    assert len(interrupt.value.result.front) == len(mqap.load_result(tmp_path).front) > 0

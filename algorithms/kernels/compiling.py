@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -78,9 +79,12 @@ class _NotCached(BaseException):
 
 @contextmanager
 def _before_compiling(react: Callable[[], None]) -> Iterator[None]:
+    thread = threading.get_ident()  # Numba tells a listener of every thread's compiling
+
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, started: Any) -> None:
-            if started.data["dispatcher"].py_func.__module__.startswith(__package__):
+            is_ours = started.data["dispatcher"].py_func.__module__.startswith(__package__)
+            if is_ours and threading.get_ident() == thread:
                 react()
 
         def on_end(self, _: object) -> None:
@@ -111,11 +115,17 @@ def _cache_folder(module: str) -> Path:
 
 @cache
 def _cache_root() -> Path:
-    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    for root in (Path(chosen) if chosen else _FOLDER / "__pycache__", user_cache / "mqap"):
+    """The user's own: where Numba cannot write, it turns to a folder that has no digest."""
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    for place in (
+        os.environ.get("NUMBA_CACHE_DIR") or _FOLDER / "__pycache__",
+        os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"),  # noqa: PTH111
+        tempfile.gettempdir(),
+    ):
         with suppress(OSError):
-            root.mkdir(parents=True, exist_ok=True)
+            root = Path(place, f"mqap-kernels-{user}")
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=root).close()
-            return root
+            if root.lstat().st_uid == user:
+                return root
     return Path(tempfile.mkdtemp(prefix="mqap-kernels-"))

@@ -1,7 +1,8 @@
 """Makes Numba compile and load the kernels about three times as fast as it would by itself.
 
 This overrides methods that Numba does not document. If it renames them, they are no longer
-called, and all is slow again but still right.
+called, and all is slow again but still right. If it renames what they use, compiling fails at
+once, in every test.
 """
 
 import copy

@@ -16,13 +16,14 @@ CrossoverName: TypeAlias = Literal["cycle", "order", "partially-mapped", "unifor
 
 
 def cycle_crossover(mothers: Layouts, fathers: Layouts, rng: Generator | None = None) -> Layouts:
-    """With the parents exchanged, it gives the child's sibling."""
+    """It needs no `rng`. With the parents exchanged, it gives the child's sibling."""
     mothers, fathers, children = _family(mothers, fathers)
     permutations.cross_cycles(mothers, fathers, children, scratch_for(children))
     return children
 
 
 def order_crossover(mothers: Layouts, fathers: Layouts, rng: Generator) -> Layouts:
+    """A stretch of the mother, and the rest in the father's order."""
     mothers, fathers, children = _family(mothers, fathers)
     cuts = random_cuts(children, rng)
     permutations.cross_in_order(mothers, fathers, cuts, children, scratch_for(children))
@@ -30,6 +31,7 @@ def order_crossover(mothers: Layouts, fathers: Layouts, rng: Generator) -> Layou
 
 
 def partially_mapped_crossover(mothers: Layouts, fathers: Layouts, rng: Generator) -> Layouts:
+    """The father, with a stretch of the mother swapped in."""
     return insert_segments(mothers, fathers, random_cuts(mothers, rng))
 
 

@@ -15,17 +15,17 @@ from mqap.instances.arrays import Flags, Integers, Layouts
 MutationName: TypeAlias = Literal["swap", "inversion"]
 
 
-def swap_mutation(layouts: Layouts, swaps: ArrayLike, rng: Generator) -> Layouts:
+def swap_mutation(layouts: Layouts, counts: ArrayLike, rng: Generator) -> Layouts:
     """Makes so many random swaps in each layout. `rng.random(count) < rate` gives one or none."""
     mutants = checked_copy(layouts)
-    permutations.swap_at_random(mutants, _for_each(mutants, swaps), stream_from(rng))
+    permutations.swap_at_random(mutants, _for_each(mutants, counts), stream_from(rng))
     return mutants
 
 
-def inversion_mutation(layouts: Layouts, inversions: ArrayLike, rng: Generator) -> Layouts:
+def inversion_mutation(layouts: Layouts, counts: ArrayLike, rng: Generator) -> Layouts:
     """Reverses so many random stretches in each layout."""
     mutants = checked_copy(layouts)
-    mutations.invert_at_random(mutants, _for_each(mutants, inversions), stream_from(rng))
+    mutations.invert_at_random(mutants, _for_each(mutants, counts), stream_from(rng))
     return mutants
 
 
@@ -45,11 +45,11 @@ def gene_mutation(
     return mutants
 
 
-def exchange_mutation(layouts: Layouts, q: ArrayLike, rng: Generator) -> Layouts:
-    """q-exchange: q random facilities pass their locations round, which is q - 1 swaps."""
+def exchange_mutation(layouts: Layouts, counts: ArrayLike, rng: Generator) -> Layouts:
+    """So many random facilities pass their locations round: the q-exchange, of q - 1 swaps."""
     mutants = checked_copy(layouts)
     order = np.arange(mutants.shape[1], dtype=np.int64)
-    mutations.rotate_at_random(mutants, _for_each(mutants, q), stream_from(rng), order)
+    mutations.rotate_at_random(mutants, _for_each(mutants, counts), stream_from(rng), order)
     return mutants
 
 

@@ -35,9 +35,9 @@ def survivors(residents: Solutions, newcomers: Solutions, count: int) -> tuple[S
     return everyone[rows], int((rows >= len(residents)).sum())
 
 
-def tournament(size: int, count: int, rng: Generator) -> Integers:
+def tournament(population: int, count: int, rng: Generator) -> Integers:
     """The winners of binary tournaments in a population that is sorted best first."""
-    return (np.minimum(rng.random(count), rng.random(count)) * size).astype(np.int64)
+    return (np.minimum(rng.random(count), rng.random(count)) * population).astype(np.int64)
 
 
 def least_crowded(front: Solutions, count: int) -> Solutions:

@@ -10,8 +10,6 @@ from mqap.instances.problem_files.places import Distances
 from mqap.instances.tables.names import listed
 from mqap.instances.today import Today
 
-_MOST_SKIPPED = 20
-
 
 def understood(
     instance: Instance,
@@ -37,9 +35,7 @@ def understood(
     if today := Today.of(instance):
         costs = today.costs.items()
         lines.append(f"Today: {'; '.join(f'{name} {cost:,.12g}' for name, cost in costs)}")
-    lines += [f"Skipped {note}" for note in skipped[:_MOST_SKIPPED]]
-    if len(skipped) > _MOST_SKIPPED:
-        lines.append(f"Skipped {len(skipped) - _MOST_SKIPPED:,} more")
+    lines += [f"Skipped {note}" for note in skipped]
     return [f"Read {instance.name}:", *(f"  {line}" for line in lines)]
 
 
@@ -75,4 +71,4 @@ def _rules(instance: Instance) -> list[str]:
         else:
             limited.append(f"{name} to {places.sum():,} locations")
     rules = {"Pinned": pinned, "Limited": limited}
-    return [f"{word}: {listed(names)}" for word, names in rules.items() if names]
+    return [f"{word}: {listed(names)}" for word, names in rules.items() if names] or ["No rules"]

@@ -24,12 +24,22 @@ def from_yaml(path: Path) -> Reading:
 
 def from_workbook(path: Path) -> Reading:
     book = ProblemBook(path)
-    reading = build(book.document, _name_of(path))
+    try:
+        reading = build(book.document, _name_of(path))
+    except InputError as error:
+        raise InputError(book.explained(str(error))) from None
     skipped = [f"  Skipped {path}: the sheet {sheet!r}" for sheet in book.unused]
-    return reading._replace(understood=[*reading.understood, *skipped])
+    return Reading(
+        reading.instance, [*reading.understood, *skipped], [*reading.warnings, *book.warnings]
+    )
 
 
 def from_mapping(statement: Mapping[str, Any]) -> Reading:
+    if "flows" in statement and "objectives" not in statement:
+        raise InputError(
+            "flows belong to an objective, as in {'objectives': {'trips': {'flows': ...}}}. For "
+            "bare arrays, use mqap.Instance(flows, distances)."
+        )
     return build(Document(dict(statement)), "problem")
 
 

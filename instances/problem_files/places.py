@@ -12,8 +12,9 @@ from mqap.instances.scaling import rounded_like
 from mqap.instances.tables.names import Roster, listed
 from mqap.instances.tables.pairs import Pairs
 from mqap.instances.tables.records import LOCATION, Records, header_in
-from mqap.instances.tables.table import Name, Row, Table
-from mqap.instances.tables.values import Numbers
+from mqap.instances.tables.table import MERGED, Name, Row, Table, quoted
+from mqap.instances.tables.totals import is_total
+from mqap.instances.tables.values import Numbers, is_blank
 
 _X, _Y = ("x", "east", "easting", "xcoord"), ("y", "north", "northing", "ycoord")
 _FLOOR = ("floor", "level", "storey", "story", "etage", "étage", "stockwerk", "geschoss", "piso")
@@ -64,7 +65,7 @@ class Sites:
         if floor_cost is None:
             raise self.table.error(
                 "the locations are on several floors. Set `floor_cost` to the distance that one "
-                "floor up or down is worth, or to 0."
+                "floor up or down is worth, or to 0. A workbook has it on a sheet 'settings'."
             )
         cost = np.array([floor_cost])
         climbs = rounded_like(abs(floors - floors[:, None]) * floor_cost, floors, cost)
@@ -126,6 +127,9 @@ def read_names(table: Table, words: tuple[str, ...], only_column: bool = False) 
     if heads and (heads[0] == 0 or not table.in_memory):
         table.skip(rows[: heads[0]], "the title")
         rows = rows[heads[0] + 1 :]
+    if len(rows[-1].filled) > 1 and is_total(rows[-1][column]):
+        table.skip(rows[-1:], "the totals")
+        rows = rows[:-1]
     return [table.name(row, column) for row in rows]
 
 
@@ -138,6 +142,10 @@ def _floor_column(records: Records) -> int | None:
             "Rename all but one.",
             records.header,
         )
+    for row in records.rows if found else ():
+        if not (is_blank(cell := row[found[0]]) or _NUMBERS.accepts(cell) or MERGED in str(cell)):
+            message = f"{quoted(cell)} is no number. Count the floors, with 0 for the ground floor."
+            raise records.table.error(message, row, found[0])
     return records.take(found[0]) if found else None
 
 

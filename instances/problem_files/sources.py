@@ -37,7 +37,7 @@ class Sources:
 
     @property
     def skipped(self) -> list[str]:
-        return list(dict.fromkeys(note for table in self._tables for note in table.skipped))
+        return list(dict.fromkeys(note for table in self._tables for note in table.notes))
 
     @property
     def warnings(self) -> list[str]:

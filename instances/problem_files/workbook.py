@@ -17,7 +17,9 @@ _ROLES = {
     **{role: role for role in ("scale", "settings", "objectives")},
     **{"rooms": "locations", "distance": "distances", "today": "current", "pins": "pin"},
     **{"currentlayout": "current", "pinned": "pin", "allowed": "allow", "forbidden": "forbid"},
+    "departments": "facilities",
 }
+_RENAME = "call it 'current', 'pin', 'allow' or 'forbid', or start its name with _ to skip it."
 _SETTINGS = ("name", "metric", "floor_cost", "decimal")
 _OWN_TABLES = (*TERMS, "scale", "distances", "locations")
 _OWN_SETTINGS = ("maximize", "metric", "floor_cost")
@@ -30,6 +32,7 @@ class ProblemBook:
         self._book = book = Workbook(path)
         self._sources: dict[Place, str] = {(): str(path)}
         self._used: set[str] = set()
+        self._guessed: dict[str, str] = {}
         data: dict[str, Any] = {}
         shown = book.in_use()
         for sheet in (sheet for sheet in shown if key(sheet) in _ROLES):
@@ -43,6 +46,7 @@ class ProblemBook:
         else:
             others = [one for one in shown if one not in self._used and not is_remark(one)]
             data["objectives"] = {sheet: self._objective_in(sheet) for sheet in others}
+            self._guessed = {sheet: next(iter(data["objectives"][sheet])) for sheet in others}
         if not data["objectives"]:
             raise InputError(
                 f"{path}: no sheet holds an objective. A problem needs a sheet 'locations' or "
@@ -55,11 +59,33 @@ class ProblemBook:
                 if objective["scale"] is None:
                     raise InputError(
                         f"{path}: {name!r} is read as ratings, which need a sheet 'scale' with a "
-                        "row like A, 16 for each. If it is no objective, call it 'current', "
-                        "'pin', 'allow' or 'forbid', or start its name with _ to skip it."
+                        f"row like A, 16 for each. If it is no objective, {_RENAME}"
                     )
         self.document = Document(data, self._sources, path.parent)
         self.unused = [sheet for sheet in book.names if sheet not in self._used]
+        self.warnings = [
+            f"{path}: the sheet {sheet!r} is "
+            + (
+                "hidden, so it is not used."
+                if sheet in book.hidden
+                else f"not used. Name it under 'objectives', {_RENAME}"
+            )
+            for sheet in self.unused
+            if (
+                key(sheet) in _ROLES
+                if sheet in book.hidden
+                else sheet in shown and not is_remark(sheet)
+            )
+        ]
+
+    def explained(self, fault: str) -> str:
+        """A fault in a sheet may come of taking it for an objective."""
+        for sheet, term in self._guessed.items():
+            if fault.startswith(
+                (f"{self._book.path}, sheet {sheet},", f"{self._book.path}, sheet {sheet}:")
+            ):
+                return f"{fault} The sheet is read as {term}. If it is no objective, {_RENAME}"
+        return fault
 
     def _table(self, place: Place, sheet: str) -> Table:
         table = self._book.table(sheet)

@@ -1,6 +1,6 @@
 """Tables that give facilities a location or a number."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from mqap.instances.tables.table import Cell, Name, Row, Table, text_of
 from mqap.instances.tables.values import Numbers, is_blank
 
 _NO = ("no", "false", "n")
+_ALSO = ("or", "and", "also", "alternative")
 
 
 class Assignment(NamedTuple):
@@ -21,8 +22,13 @@ class Assignment(NamedTuple):
     line: int = 0
 
 
-def read_assignments(table: Table, locations: Roster, is_layout: bool) -> list[Assignment]:
-    """Facility and location, in either order. A layout may list locations that nobody has."""
+def read_assignments(
+    table: Table, locations: Roster, is_layout: bool, expected: Sequence[str] = ()
+) -> list[Assignment]:
+    """Facility and location, in either order. A layout may list locations that nobody has.
+
+    Columns with an `expected` title are the caller's.
+    """
 
     def is_location(cell: Cell) -> bool:
         text = text_of(cell)
@@ -42,6 +48,8 @@ def read_assignments(table: Table, locations: Roster, is_layout: bool) -> list[A
         records.free.append(records.free[0] + 1)
     facility = records.named(FACILITY, exactly=True)
     location = records.named(LOCATION, exactly=True)
+    for title in expected if location is not None else ():
+        records.titled(title)
     if location is None and not is_layout:
         location = _first_of_several(records, is_location)
     if location is None:
@@ -54,6 +62,8 @@ def read_assignments(table: Table, locations: Roster, is_layout: bool) -> list[A
     further = [] if is_layout else _further_locations(records, location, is_location)
     if not is_layout:
         _check_no_verdicts(records)
+    remedy = "give it a table of its own" if is_layout else "call it 'room 2'"
+    records.doubt_others(location, is_location, remedy)
     records.skip_other_columns()
     return [
         Assignment(
@@ -78,7 +88,7 @@ def _further_locations(
     records: Records, first: int, is_location: Callable[[Cell], bool]
 ) -> list[int]:
     """Takes the later columns of locations, unless their header calls them something else."""
-    header, called = records.header, records.called(LOCATION)
+    header, called = records.header, records.called((*LOCATION, *_ALSO))
     return [
         records.take(column)
         for column in list(records.free)
@@ -132,12 +142,14 @@ def read_amounts(table: Table, what: str, title: str = "") -> tuple[list[Name] |
 
     records = Records(table, (FACILITY, COST), is_data)
     label = records.named(FACILITY, exactly=True)
-    amount = records.titled(title) if title else None
-    amount = records.named(COST, exactly=True) if amount is None else amount
+    titled = records.titled(title) if title else None
+    amount = records.named(COST, exactly=True) if titled is None else titled
     if label is None:
         label = records.of_names("the names", amount is None)
     if amount is None:
         amount = records.holding(numbers.accepts, what)
+    if titled is None:  # otherwise they are other objectives'
+        records.doubt_others(amount, numbers.accepts, "add it to the first")
     records.skip_other_columns()
     names = [table.name(row, label) for row in records.rows]
     check_once(names)

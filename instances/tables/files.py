@@ -13,9 +13,9 @@ from mqap.instances.text import WORKBOOKS
 _WITH_SHEET = re.compile(rf"(.*?(?:{'|'.join(map(re.escape, WORKBOOKS))}))#(.+)", re.I)
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path, likely_sheets: Sequence[str] = ()) -> Table:
     """From CSV, TSV, plain text, or a workbook: `book.xlsx`, or `book.xlsx#sheet`."""
-    return TableFiles().read(str(path))
+    return TableFiles().read(str(path), likely_sheets=likely_sheets)
 
 
 def split_sheet(source: str) -> tuple[str, str | None]:

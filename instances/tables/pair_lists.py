@@ -56,14 +56,16 @@ def read_list(table: Table, kind: Values, shape: Shape, title: str) -> Pairs:
     header = header_in(table.content, ends, lambda row: False)
     records = Records(table, ends, is_data, fewest_cells=3, header=header)
     origin, target = records.named(ends[0]), records.named(ends[1])
-    amount = records.titled(title) if title else None
-    amount = records.named(shape.amounts, exactly=True) if amount is None else amount
+    titled = records.titled(title) if title else None
+    amount = records.named(shape.amounts, exactly=True) if titled is None else titled
     if origin is None:
         origin = records.of_names("the first name", (target is None) + (amount is None))
     if target is None:
         target = records.of_names("the second name", amount is None)
     if amount is None:
         amount = records.holding(kind.accepts, "the amount")
+    if titled is None:  # otherwise they are other objectives'
+        records.doubt_others(amount, kind.accepts, "add it to the first")
     records.skip_other_columns()
 
     amounts = records.values([amount], kind)[:, 0]

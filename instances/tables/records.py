@@ -120,7 +120,16 @@ class Records:
     def skip_other_columns(self) -> None:
         if titles := list(map(self.title, self.free)):
             noun = "columns" if titles[1:] else "column"
-            self.table.skipped.append(f"{self.table.source}: the {noun} {listed(titles)}")
+            self.table.skipped.insert(0, f"{self.table.source}: the {noun} {listed(titles)}")
+
+    def doubt_others(self, used: int, accepts: Callable[[Cell], bool], remedy: str) -> None:
+        """Warns of a column that is skipped, though it holds what the used one does."""
+        for column in self.free:
+            if self.mostly(column, accepts) and not self._only_counts(column):
+                self.table.warnings.append(
+                    f"{self.table.source}: the column {self.title(used)} is used, and "
+                    f"{self.title(column)} is not. If it counts too, {remedy}."
+                )
 
     def take(self, column: int) -> int:
         self.free.remove(column)

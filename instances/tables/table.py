@@ -14,6 +14,8 @@ Cell: TypeAlias = str | float
 
 MOST_CELLS = 20_000_000
 MOST_TITLE_ROWS = 30
+_MOST_NOTES = 8
+MERGED = " (merged)"  # after a value that covers other cells of its table
 
 COMMENT = re.compile(r"# +[^\d ]")  # but "# 1" is a name
 _UNIT = re.compile(r"\(\D+\)|\[\D+\]|:?-+:?|[mck]?m|ft|kg|min|[%$€£]|EUR|USD|GBP|per \w+")
@@ -54,6 +56,13 @@ class Table:
     decimal: str | None = None  # "point" or "comma", if the user has said which
     skipped: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was skipped, in a few lines."""
+        rest = len(self.skipped) - _MOST_NOTES
+        more = [f"{self.source}: {rest:,} more rows"] if rest > 1 else self.skipped[_MOST_NOTES:]
+        return self.skipped[:_MOST_NOTES] + more
 
     @cached_property
     def content(self) -> list[Row]:

@@ -12,7 +12,7 @@ from mqap.instances.arrays import Floats
 from mqap.instances.errors import InputError
 from mqap.instances.scaling import EXACT_LIMIT
 from mqap.instances.tables.names import key
-from mqap.instances.tables.table import Cell, Table, quoted, text_of
+from mqap.instances.tables.table import MERGED, Cell, Table, quoted, text_of
 from mqap.instances.text import number_text
 
 Where: TypeAlias = Callable[[int, int], str]
@@ -22,6 +22,7 @@ _PLAIN |= dict.fromkeys([*range(0x2010, 0x2016), 0x2212], "-")
 _CURRENCY = re.compile(r"[$€£¥₹]")
 _DIAGONAL_MARKS = {"x", "xx", "xxx", "\u00d7", "*", "/", "\\", ".", "·", "n/a", "na", "nan"}
 _LONGEST = 60
+_IS_MERGED = "stands for several cells. Unmerge them, and give each its own value."
 
 
 def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -123,6 +124,8 @@ class Ratings:
         for cell in region.distinct():
             if self.accepts(cell):
                 meaning[cell] = self._scale[key(text_of(cell))]
+            elif text_of(cell).endswith(MERGED):
+                raise region.error(cell, _IS_MERGED)
             elif not is_blank(cell):
                 raise region.error(
                     cell, f"is not on the scale, which has {self._letters}. Correct it, or add it."
@@ -131,6 +134,8 @@ class Ratings:
 
 
 def _why_not_a_number(text: str) -> str:
+    if text.endswith(MERGED):
+        return _IS_MERGED
     if text.startswith("="):
         return "is a formula without a result. Recalculate the file in a spreadsheet, and save it."
     if text.startswith("#"):

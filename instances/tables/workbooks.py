@@ -1,37 +1,15 @@
 """The sheets of an xlsx or ods file."""
 
-import io
-import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from mqap.instances.errors import InputError, unknown
 from mqap.instances.tables.names import key
-from mqap.instances.tables.table import MOST_CELLS, Cell, Row, Table, cell_address
+from mqap.instances.tables.table import MERGED, Cell, Row, Table, cell_address, text_of
+from mqap.instances.tables.workbook_xml import Merge, checked_copy
 
 _REMARKS = ("notes", "readme", "about", "help", "instructions")
-_MOST_BYTES = 250_000_000
-
-# The reader gives a blank for an error, and for a formula that was never worked out. A blank flow
-# is zero, so these cells are turned into text first, which is then refused by its address.
-_AS_TEXT = (
-    (rb'(<c [^<>]*)t="e"', rb'\1t="str"'),
-    (
-        rb'<c (r="\w+")(?![^<>]*t="str")[^<>]*>'
-        rb"<f\b[^<>]*(?:/>|>([^<]*)</f>)(?:<v ?/>|<v></v>)?</c>",
-        rb'<c \1 t="str"><v>=\2</v></c>',
-    ),
-    (rb'(?:office:string-value=""([^<>]*))?calcext:value-type="error"', rb"\1"),
-    (
-        rb'<table:table-cell (?![^<>]*value-type)[^<>]*table:formula="[^"]*"[^<>]*/>',
-        rb'<table:table-cell office:value-type="string" office:string-value="=..."/>',
-    ),
-)
-# Programs that cannot calculate store 0 for each formula, and ask the spreadsheet to do it.
-_ASKS_FOR_CALCULATION = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
-_STAND_IN = re.compile(rb"(</f>|<f\b[^<>]*/>)<v>0</v>")
 
 
 class Workbook:
@@ -40,7 +18,8 @@ class Workbook:
 
         self.path = path
         with self._reading():
-            self._book = CalamineWorkbook.from_filelike(_checked_copy(path))
+            copy, self._ods_merges = checked_copy(path)
+            self._book = CalamineWorkbook.from_filelike(copy)
         sheets = [one for one in self._book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
         self.names = [one.name for one in sheets]
         self.hidden = [one.name for one in sheets if one.visible != SheetVisibleEnum.Visible]
@@ -59,7 +38,8 @@ class Workbook:
         if sheet is None:
             raise InputError(f"{self.path}: {unknown('sheet', name, self.names)}")
         with self._reading():
-            grid = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            found = self._book.get_sheet_by_name(sheet)
+            grid = found.to_python(skip_empty_area=False)
         source = f"{self.path}, sheet {sheet}"
 
         def locate(row: int, column: int | None) -> str:
@@ -67,6 +47,8 @@ class Workbook:
             return f"{source}, {place}"
 
         rows = [Row(number, list(map(_cell, row))) for number, row in enumerate(grid, start=1)]
+        merges = found.merged_cell_ranges or self._ods_merges.get(self.names.index(sheet), [])
+        _mark_merged(rows, merges)
         return Table(source, rows, locate, doubts_points=True)
 
     @contextmanager
@@ -88,57 +70,17 @@ def is_remark(sheet: str) -> bool:
     return key(sheet) in _REMARKS or sheet.startswith(("_", "#"))
 
 
-def _checked_copy(path: Path) -> io.BytesIO:
-    copy = io.BytesIO()
-    with zipfile.ZipFile(path) as archive, zipfile.ZipFile(copy, "w") as target:
-        parts = [
-            one for one in archive.infolist() if re.search(r"\.xml$|\.rels$|^mime", one.filename)
-        ]
-        if sum(part.file_size for part in parts) > _MOST_BYTES:
-            raise InputError(f"{path}: the workbook is too large. Save its tables as CSV.")
-        books = (archive.read(one) for one in parts if one.filename.endswith("workbook.xml"))
-        is_uncalculated = any(map(_ASKS_FOR_CALCULATION.search, books))
-        for part in parts:
-            data = archive.read(part)
-            if _span(data) > MOST_CELLS:
-                raise InputError(
-                    f"{path}: a sheet spans over {MOST_CELLS:,} cells. Delete the stray cells far "
-                    "below or to the right of its table."
-                )
-            if is_uncalculated:
-                data = _STAND_IN.sub(rb"\1", data)
-            for pattern, replacement in _AS_TEXT:
-                data = re.sub(pattern, replacement, data)
-            target.writestr(part.filename, data)
-    copy.seek(0)
-    return copy
-
-
-def _span(xml: bytes) -> int:
-    """The cells from A1 to the farthest value of a sheet, all of which the reader allocates."""
-    rows = columns = 0
-    for found in re.finditer(rb'[<:]c [^<>]*?\br="([A-Z]+)(\d+)"[^<>]*(?<!/)>', xml):
-        rows = max(rows, int(found[2]))
-        columns = max(columns, sum((c - 64) * 26**k for k, c in enumerate(found[1][::-1])))
-    return max(rows * columns, _ods_span(xml))
-
-
-def _ods_span(xml: bytes) -> int:
-    largest = row = column = rows = columns = 0
-    for found in re.finditer(rb"<table:(?:covered-)?table(-row|-cell|)( [^<>]*)?/?>", xml):
-        attributes = found[2] or b""
-        repeated = re.search(rb'-repeated="(\d+)"', attributes)
-        count = int(repeated[1]) if repeated else 1
-        if found[1] == b"-cell":
-            column += count
-            if b"value-type" in attributes:
-                rows, columns = row, max(columns, column)
-                largest = max(largest, rows * columns)
-        elif found[1] == b"-row":
-            row, column = row + count, 0
-        else:
-            row = rows = columns = 0
-    return largest
+def _mark_merged(rows: list[Row], merges: list[Merge]) -> None:
+    """A value over several cells of a table may mean each, or all together, so it is refused."""
+    columns = {column for row in rows for column in row.filled} if merges else set()
+    for (top, left), (bottom, right) in merges:
+        cells = rows[top].cells if top < len(rows) else []
+        value = cells[left] if left < len(cells) else ""
+        hides_a_cell = any(row.filled for row in rows[top + 1 : bottom + 1]) or any(
+            left < column <= right for column in columns
+        )
+        if hides_a_cell and (isinstance(value, float) or len(value) == 1):  # a rating is a letter
+            cells[left] = text_of(value) + MERGED
 
 
 def _cell(value: object) -> Cell:

@@ -7,24 +7,32 @@ from mqap.instances.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from mqap.choosing import Choice, pick
-    from mqap.experimenter import load_trials, run_experiment
+    from mqap.experimenter import ExperimentResult, load_trials, run_experiment
+    from mqap.experiments.running import ExperimentProgress
+    from mqap.experiments.trial import Trial
     from mqap.instances.errors import InputError, RunError
     from mqap.instances.front import Front
     from mqap.instances.generators import generate_real_like, generate_uniform
     from mqap.instances.instance import Instance
     from mqap.instances.loading import load
-    from mqap.result import Progress, Result
+    from mqap.result import EdgeSummary, IslandSummary, Progress, Result, Snapshot
     from mqap.run_folder import load_result
     from mqap.solver import resume, solve
 
 __all__ = [
     "Choice",
+    "EdgeSummary",
+    "ExperimentProgress",
+    "ExperimentResult",
     "Front",
     "InputError",
     "Instance",
+    "IslandSummary",
     "Progress",
     "Result",
     "RunError",
+    "Snapshot",
+    "Trial",
     "generate_real_like",
     "generate_uniform",
     "load",
@@ -39,31 +47,38 @@ __all__ = [
 # Imported on first use, so that `mqap --help` does not wait for NumPy and Numba.
 _MODULES = {
     "Choice": "choosing",
+    "EdgeSummary": "result",
+    "ExperimentProgress": "experiments.running",
+    "ExperimentResult": "experimenter",
     "Front": "instances.front",
     "InputError": "instances.errors",
     "Instance": "instances.instance",
+    "IslandSummary": "result",
     "Progress": "result",
     "Result": "result",
     "RunError": "instances.errors",
+    "Snapshot": "result",
+    "Trial": "experiments.trial",
     "generate_real_like": "instances.generators",
     "generate_uniform": "instances.generators",
     "load": "instances.loading",
     "load_result": "run_folder",
     "load_trials": "experimenter",
     "pick": "choosing",
-    "run_experiment": "experimenter",
     "resume": "solver",
+    "run_experiment": "experimenter",
     "solve": "solver",
 }
+_PACKAGES = ("algorithms", "indicators")
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name == "indicators":
-            return importlib.import_module("mqap.indicators")
+        if name in _PACKAGES:
+            return importlib.import_module(f"mqap.{name}")
         if name not in _MODULES:
             raise AttributeError(f"module 'mqap' has no attribute {name!r}")
         return getattr(importlib.import_module(f"mqap.{_MODULES[name]}"), name)
 
     def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+        return [*__all__, *_PACKAGES, "__version__"]

@@ -13,6 +13,7 @@ from mqap import run_folder
 from mqap.algorithms.evaluator import Evaluator
 from mqap.algorithms.solutions import Solutions
 from mqap.instances.arrays import Integers
+from mqap.instances.checks import allowed_places
 from mqap.instances.errors import InputError, counted
 from mqap.instances.front import Front
 from mqap.instances.instance import Instance
@@ -54,12 +55,11 @@ def warm_start(start: Start | None, instance: Instance) -> Beginning:
     if start is None:
         return Beginning()
     if isinstance(start, str | os.PathLike):
-        path = Path(start) / run_folder.FRONT if Path(start).is_dir() else Path(start)
+        path = run_folder.front_in(Path(start))
         origin, layouts = str(path), read_layouts(path, instance).layouts
     else:
         origin, layouts = "start", _checked(start, instance)
-    facilities = np.arange(len(instance.facilities))
-    broken = int((~instance.allowed[facilities, layouts].all(axis=1)).sum())
+    broken = int((~allowed_places(instance.allowed, layouts).all(axis=1)).sum())
     if broken and broken == len(layouts):
         raise InputError(
             f"{origin}: every layout puts a facility where it is not allowed. "
@@ -68,6 +68,7 @@ def warm_start(start: Start | None, instance: Instance) -> Beginning:
     if broken:
         skipped = counted(broken, "layout")
         log.error("Warning: %s: left out, for breaking a rule: %s.", origin, skipped)
+    log.info("Starting from %s.", counted(len(layouts) - broken, "layout"))
     return Beginning(layouts)
 
 

@@ -1,9 +1,11 @@
 """Choosing a few layouts from a front."""
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,35 +14,41 @@ from mqap.instances.checks import NOWHERE
 from mqap.instances.errors import InputError, unknown
 from mqap.instances.instance import Instance
 from mqap.instances.text import number_text
-from mqap.instances.today import NO_LOCATION
+from mqap.instances.today import NO_LOCATION, Today
 from mqap.result import Result
+from mqap.run_folder import load_result
 
+Limits: TypeAlias = Mapping[str, float | str]
+
+TODAY = "today"
 _TIED = 1e-12  # scores lie between 0 and the number of objectives
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Choice:
     """One layout of a front, by name.
 
     Attributes:
         row: In `result.front`, from 0.
         costs: By objective.
-        locations: By facility.
+        layout: The location of each facility, from 0.
+        locations: The same by name. Locations without names are called "1", "2" and so on.
         moves: (today's location, the new one) for each facility that has to move. Empty if the
             instance has no layout for today. A new facility comes from "(new)".
     """
 
     row: int
     costs: dict[str, float]
+    layout: list[int]
     locations: dict[str, str]
     moves: dict[str, tuple[str, str]]
 
 
 def pick(
-    result: Result,
+    result: Result | str | os.PathLike[str],
     *,
     weights: Mapping[str, float] | None = None,
-    limits: Mapping[str, float] | None = None,
+    limit: Limits | None = None,
     top: int = 1,
 ) -> list[Choice]:
     """The knee of a run's front, or the layouts that suit the arguments.
@@ -49,34 +57,39 @@ def pick(
     layout nearest to 0 on all of them.
 
     Args:
+        result: A result, or a run's folder.
         weights: By objective. The least weighted sum of scaled costs wins. An objective that is
             left out only breaks ties.
-        limits: By objective, the worst value to accept: the most, or the least if it is maximised.
+        limit: By objective, the worst value to accept: the most, or the least if it is maximised.
+            "today" stands for the cost of today's layout.
         top: How many layouts, at most. With weights, the best ones in order. Without, the knee and
             then each time the layout whose costs are least like those already chosen.
     """
+    result = load_result(result) if isinstance(result, str | os.PathLike) else result
+    if not isinstance(result, Result):
+        raise InputError(f"expected a result or a run's folder, not {type(result).__name__}.")
     instance, costs = result.instance, result.front.costs
     if not isinstance(top, Integral) or top < 1:
         raise InputError(f"top: expected a whole number from 1, but got {top!r}.")
     shares = None if weights is None else _shares(instance, weights)
     if not len(costs):
         raise InputError("the run found no layout, so there is none to pick. Run it for longer.")
-    rows = rows_within(result, limits or {})
+    rows = rows_within(result, limit or {})
     scaled = _scaled(costs, instance.maximize)[rows]
     order = _spread(scaled, top) if shares is None else _ranked(scaled, shares)[:top].tolist()
-    return [_choice(result, int(row)) for row in rows[order]]
+    return [choice_at(result, int(row)) for row in rows[order]]
 
 
 def knee(costs: Numbers, maximize: Flags) -> int:
     return _spread(_scaled(costs, maximize), 1)[0]
 
 
-def rows_within(result: Result, limits: Mapping[str, float]) -> Integers:
+def rows_within(result: Result, limits: Limits) -> Integers:
     """The rows that keep every limit. If there is none, the error says how near one can get."""
     instance, costs = result.instance, result.front.costs
     rows = np.arange(len(costs))
     kept: list[str] = []
-    for k, limit in by_objective(instance, limits, "limits").items():
+    for k, limit in limits_of(instance, limits).items():
         sign, values = -1 if instance.maximize[k] else 1, costs[rows, k]
         rows = rows[sign * values <= sign * limit]
         if not len(rows):
@@ -95,7 +108,14 @@ def limit_text(instance: Instance, k: int, limit: float) -> str:
     return f"{instance.objectives[k]} at {side} {number_text(limit)}"
 
 
-def by_objective(instance: Instance, values: Mapping[str, float], what: str) -> dict[int, float]:
+def limits_of(instance: Instance, limits: Limits) -> dict[int, float]:
+    today = Today.of(instance)
+    return _by_objective(instance, limits, "limit", list(today.costs.values()) if today else None)
+
+
+def _by_objective(
+    instance: Instance, values: Mapping[str, Any], what: str, today: list[float] | None = None
+) -> dict[int, float]:
     """Numbers under objectives' names, in any letter case, as numbers under their indices."""
     if not isinstance(values, Mapping):
         example = {instance.objectives[0]: 2}
@@ -103,6 +123,7 @@ def by_objective(instance: Instance, values: Mapping[str, float], what: str) -> 
     found: dict[int, float] = {}
     for name, value in values.items():
         k = _objective(instance, str(name), what)
+        value = today[k] if today and isinstance(value, str) and value == TODAY else value
         if not isinstance(value, Real) or not math.isfinite(value):
             raise InputError(f"{what}: {name} needs a finite number, but got {value!r}.")
         if k in found:
@@ -123,7 +144,7 @@ def _objective(instance: Instance, name: str, what: str) -> int:
 
 def _shares(instance: Instance, weights: Mapping[str, float]) -> Floats:
     shares = np.zeros(len(instance.objectives))
-    for k, weight in by_objective(instance, weights, "weights").items():
+    for k, weight in _by_objective(instance, weights, "weights").items():
         if weight < 0:
             raise InputError(
                 f"weights: {instance.objectives[k]} has {number_text(weight)}. Give 0 or more: a "
@@ -162,7 +183,7 @@ def _spread(scaled: Floats, count: int) -> list[int]:
     return chosen
 
 
-def _choice(result: Result, row: int) -> Choice:
+def choice_at(result: Result, row: int) -> Choice:
     instance, layout = result.instance, result.front.layouts[row]
     today = layout if instance.current is None else instance.current
     origins = dict(enumerate(instance.locations)) | {NOWHERE: NO_LOCATION}
@@ -173,6 +194,7 @@ def _choice(result: Result, row: int) -> Choice:
     return Choice(
         row=row,
         costs=dict(zip(instance.objectives, result.front.costs[row].tolist(), strict=True)),
+        layout=layout.tolist(),
         locations={facility: new for facility, _, new in places},
         moves={facility: (old, new) for facility, old, new in places if old != new},
     )

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, TypeAdapter
 
 from mqap.algorithms.archive import DEFAULT_LIMIT, SMALLEST_LIMIT
-from mqap.algorithms.settings import Count, Migration, Seconds, Settings, Whole
+from mqap.algorithms.settings import OR_EMPTY, Count, Migration, Seconds, Settings, Whole
 from mqap.instances import yaml_file
 from mqap.instances.errors import InputError
 from mqap.instances.validation import validated
@@ -18,7 +18,6 @@ from mqap.islands.plan import Stop
 
 MAX_ISLANDS = 2000
 IslandCount = Annotated[Count, Field(le=MAX_ISLANDS)]
-_OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
 
 
 def _as_ray_takes_them(resources: dict[str, float]) -> dict[str, float]:
@@ -31,7 +30,7 @@ def _as_ray_takes_them(resources: dict[str, float]) -> dict[str, float]:
 
 
 _Amount = Annotated[float, Field(ge=0, le=10**14, allow_inf_nan=False)]
-Resources = Annotated[dict[str, _Amount], AfterValidator(_as_ray_takes_them), _OrEmpty]
+Resources = Annotated[dict[str, _Amount], AfterValidator(_as_ray_takes_them), OR_EMPTY]
 
 
 class Group(Settings):
@@ -42,8 +41,8 @@ class Group(Settings):
     algorithm: Any = None
     """A name, file.py:Class, package.module:Class, or in Python a class. Unset: the run's."""
     count: IslandCount = 1
-    params: Annotated[dict[str, Any], _OrEmpty] = {}  # noqa: RUF012
-    migration: Annotated[Migration, _OrEmpty] = Migration()
+    params: Annotated[dict[str, Any], OR_EMPTY] = {}  # noqa: RUF012
+    migration: Annotated[Migration, OR_EMPTY] = Migration()
     resources: Resources = {}  # noqa: RUF012
     """What each island reserves in Ray, such as CPU, GPU or memory. It lies over the run's."""
 
@@ -64,7 +63,7 @@ def _as_graph(value: Any) -> Any:
 class Config(Settings):
     algorithm: Any = None
     """For islands that name none."""
-    params: Annotated[dict[str, Any], _OrEmpty] = {}  # noqa: RUF012
+    params: Annotated[dict[str, Any], OR_EMPTY] = {}  # noqa: RUF012
     """For islands with that algorithm."""
     islands: (
         Annotated[
@@ -79,8 +78,8 @@ class Config(Settings):
         Annotated[str, Tag("one")] | Annotated[Graph, BeforeValidator(_as_graph), Tag("many")],
         Discriminator(_one_or_many),
     ] = "complete"
-    migration: Annotated[Migration, _OrEmpty] = Migration()
-    stop: Annotated[Stop, _OrEmpty] = Stop()
+    migration: Annotated[Migration, OR_EMPTY] = Migration()
+    stop: Annotated[Stop, OR_EMPTY] = Stop()
     seed: Whole | None = None
     archive_limit: Annotated[Count, Field(ge=SMALLEST_LIMIT, le=10**7)] = DEFAULT_LIMIT
     resources: Resources = {}  # noqa: RUF012
@@ -149,6 +148,8 @@ def _document(source: ConfigSource | Document) -> Document:
         raise InputError(f"config: expected a YAML file's path or a dict, not {source!r}.")
     document = yaml_file.read(Path(source))
     document.data = {} if document.data is None else document.data
+    if isinstance(document.data, dict) and "objectives" in document.data:
+        raise InputError(f"{source} is a problem file. Give it as the instance, not as the config.")
     return document
 
 

@@ -1,5 +1,6 @@
 """The one call for an experiment: run what is missing, then report."""
 
+import logging
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,16 +9,18 @@ from pathlib import Path
 from mqap.experiments import store
 from mqap.experiments.design import Design, design_of
 from mqap.experiments.experiment_file import ExperimentSource
-from mqap.experiments.running import Runner, Watcher
+from mqap.experiments.running import ExperimentCallback, Runner
 from mqap.experiments.store import Store
 from mqap.experiments.trial import Trial
 from mqap.folders import locked, named_path
 from mqap.instances.errors import InputError, counted, unknown
-from mqap.interrupts import EXIT_CODES, stop_requests
-from mqap.job import log
+from mqap.interrupts import pass_signal_on, stop_requests
+from mqap.solver import check_callback
+
+log = logging.getLogger("mqap")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class ExperimentResult:
     """What a call did. The counts are of trials.
 
@@ -44,7 +47,7 @@ def run_experiment(
     *,
     address: str | None = None,
     cores: int | None = None,
-    callback: Watcher | None = None,
+    callback: ExperimentCallback | None = None,
 ) -> ExperimentResult:
     """Run the trials that the folder lacks, and write the tables, figures and report there.
 
@@ -62,32 +65,32 @@ def run_experiment(
         InputError: A setting is wrong, or the folder is in use. Nothing has been started.
         RunError: A trial could not be stored.
     """
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback: expected a function, not {callback!r}.")
+    check_callback(callback)
     if cores is not None and (not isinstance(cores, int) or cores < 1):
         raise InputError(f"cores: should be a whole number from 1, but found {cores!r}.")
     result = conduct(design_of(experiment, address), named_path(out), address, cores, callback)
-    if result.stopped_by == "terminate":
-        raise SystemExit(EXIT_CODES["terminate"])
-    if result.stopped_by == "interrupt":
-        log.warning("Interrupted: the same call goes on from here.")
+    pass_signal_on(result.stopped_by, result)
     return result
 
 
 def load_trials(
-    folder: str | os.PathLike[str], instance: str | None = None, setup: str | None = None
+    folder: str | os.PathLike[str], *, instance: str | None = None, setup: str | None = None
 ) -> Iterator[Trial]:
     """An experiment's stored trials, read one at a time, by instance, setup and number."""
-    stored = Store.open(Path(folder))
+    stored = Store.open(named_path(folder))
     if instance is not None and instance not in stored.instances:
-        raise InputError(unknown("instance", instance, stored.instances))
+        raise InputError(unknown("instance", str(instance), stored.instances))
     if setup is not None and setup not in (names := [one.name for one in stored.setups]):
-        raise InputError(unknown("setup", setup, names))
+        raise InputError(unknown("setup", str(setup), names))
     return stored.trials(instance, setup)
 
 
 def conduct(
-    design: Design, folder: Path, address: str | None, cores: int | None, watch: Watcher | None
+    design: Design,
+    folder: Path,
+    address: str | None,
+    cores: int | None,
+    watch: ExperimentCallback | None,
 ) -> ExperimentResult:
     store.check_usable(folder)
     with locked(folder):
@@ -99,13 +102,23 @@ def conduct(
             runner = Runner(design, stored, request, watch)
             log.info("%s; %s stored already.", size_of(design), f"{runner.reused:,}")
             runner.run(address, cores)
-        counts = runner.finished, runner.reused, runner.failed
-        if missing := design.runs - sum(counts):
-            return ExperimentResult(folder, *counts, missing, request.reason, ())
-        from mqap.reports.experiment_report import write_report  # slow to import
+        missing = design.runs - runner.finished - runner.reused - runner.failed
+        return ExperimentResult(
+            folder=folder,
+            finished=runner.finished,
+            reused=runner.reused,
+            failed=runner.failed,
+            missing=missing,
+            stopped_by=request.reason if missing else None,
+            summary=() if missing else _reported(folder),
+        )
 
-        log.info("Writing the report.")
-        return ExperimentResult(folder, *counts, 0, None, tuple(write_report(folder)))
+
+def _reported(folder: Path) -> tuple[str, ...]:
+    from mqap.reports.experiment_report import write_report  # slow to import
+
+    log.info("Writing the report.")
+    return tuple(write_report(folder))
 
 
 def size_of(design: Design) -> str:

@@ -26,8 +26,10 @@ def fresh_path(instance: Instance, seed: int) -> Path:
 
 def named_path(folder: str | os.PathLike[str]) -> Path:
     """An unset shell variable must not come to mean the working folder."""
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"expected a folder's path, not {type(folder).__name__}.")
     if not os.fspath(folder):
-        raise InputError("the output folder's name is empty. Name one, or give . for this one.")
+        raise InputError("the folder's name is empty. Name one, or give . for this one.")
     return Path(folder)
 
 

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
+import numpy as np
+
 _REASONS = {signal.SIGINT: "interrupt", signal.SIGTERM: "terminate"}
 EXIT_CODES = {reason: 128 + number for number, reason in _REASONS.items()}
 if hasattr(signal, "SIGHUP"):  # a closed terminal
@@ -22,8 +24,22 @@ def leave_if_signalled(request: StopRequest) -> None:
     """As the signal itself would have."""
     if request.reason == "interrupt":
         raise KeyboardInterrupt
-    if request.reason == "terminate":
+    pass_signal_on(request.reason, None)
+
+
+def pass_signal_on(reason: str | None, result: object) -> None:
+    """Once all is saved. A loop over runs must end too, and not collect one that was cut short."""
+    if reason == "interrupt":
+        interrupt = KeyboardInterrupt("What was found so far is in this exception's `result`.")
+        vars(interrupt)["result"] = result
+        raise interrupt
+    if reason == "terminate":
         raise SystemExit(EXIT_CODES["terminate"])
+
+
+def asks_to_stop(answer: object) -> bool:
+    """Only True does: a callback that draws or writes returns something by accident."""
+    return isinstance(answer, bool | np.bool_) and bool(answer)
 
 
 @contextmanager

@@ -119,6 +119,9 @@ def _report_failures(result: Result, failure: str | None) -> None:
     if result.stopped_by == "failure":
         reason = failure or f"no island is left; {failures[0]}"
         kept = f" The front so far, and the details, are in {result.folder}."
-        raise RunError(f"{reason.rstrip('.')}.{kept if result.folder else ''}")
+        error = RunError(f"{reason.rstrip('.')}.{kept if result.folder else ''}")
+        for island in (one for one in result.islands[:1] if one.error and "\n" in one.error):
+            error.add_note(f"In island {island.name}:\n{island.error}")
+        raise error
     for line in failures if result.stopped_by != "terminate" else ():
         log.error("Warning: %s", line)

@@ -78,7 +78,7 @@ def resolved(plan: RunPlan, config: Config) -> dict[str, Any]:
             }
             for island in plan.islands
         ],
-        "topology": {"edges": edges} if custom else config.topology,
+        "topology": {"edges": edges} if custom else str(config.topology).lower(),
         "stop": plan.stop.model_dump(exclude_none=True),
         "seed": plan.seed,
         "archive_limit": plan.archive_limit,

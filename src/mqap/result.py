@@ -1,17 +1,20 @@
 """What a run gives back, while it goes and when it ends."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from mqap.instances.arrays import Numbers
+from mqap.instances.errors import counted
 from mqap.instances.front import Front
 from mqap.instances.instance import Instance
 
 UNFINISHED = "unfinished"
+SNAPSHOT_NUMBERS = ("seconds", "cpu_seconds", "evaluations", "points", "quality")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class IslandSummary:
     """One island's totals.
 
@@ -38,10 +41,10 @@ class IslandSummary:
     accepted: int
     points: int
     error: str | None
-    restarts: int = 0
+    restarts: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class EdgeSummary:
     """The migrants that went from one island to another."""
 
@@ -52,7 +55,7 @@ class EdgeSummary:
     accepted: int
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Snapshot:
     """The run at one moment. `costs` is an even sample of the front's `points`, 500 at most."""
 
@@ -64,30 +67,37 @@ class Snapshot:
     costs: Numbers
 
 
-@dataclass(frozen=True)
+def snapshot_of(numbers: Sequence[Any], costs: Numbers) -> Snapshot:
+    return Snapshot(**dict(zip(SNAPSHOT_NUMBERS, numbers, strict=True)), costs=costs)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Progress:
     """What a callback sees.
 
     Attributes:
         seconds: Of search, on the wall clock.
-        done: From 0 to 1: how near the nearest limit is.
+        share_done: From 0 to 1: how near the nearest limit is.
         points: On the merged front.
-        quality: See `Result.quality`.
+        quality: As in a `Result`, with `against_best_known`.
+        islands: Each one's totals so far.
     """
 
     seconds: float
-    done: float
+    share_done: float
     points: int
     quality: float
     against_best_known: bool
     islands: tuple[IslandSummary, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """A finished run.
 
     Attributes:
+        front: The layouts that no other found beats, and their costs.
+        seed: The one that was given, or else the fresh one.
         config: The settings, with every default filled in.
         stopped_by: "time", "cpu_time", "generations", "evaluations", "callback", "interrupt",
             "terminate", "idle" or "failure". A folder whose run still goes, or was killed, says
@@ -97,13 +107,15 @@ class Result:
             known front's. Otherwise 0 is a poor random layout and 1 a bound that no layout beats.
         thinned: The front grew too large, so it is an even sample of what was found.
         proved: Every layout was tried and nothing was thinned: this is the true front.
+        islands: Each one's totals, and `edges` each edge's.
+        history: The run at some moments. The last is its end.
         folder: Where the run is stored, if anywhere.
     """
 
     instance: Instance
-    front: Front = field(repr=False)
+    front: Front
     seed: int
-    config: dict[str, Any] = field(repr=False)
+    config: dict[str, Any]
     stopped_by: str
     seconds: float
     startup_seconds: float
@@ -111,7 +123,13 @@ class Result:
     against_best_known: bool
     thinned: bool
     proved: bool
-    islands: tuple[IslandSummary, ...] = field(repr=False)
-    edges: tuple[EdgeSummary, ...] = field(repr=False)
-    history: tuple[Snapshot, ...] = field(repr=False)
+    islands: tuple[IslandSummary, ...]
+    edges: tuple[EdgeSummary, ...]
+    history: tuple[Snapshot, ...]
     folder: Path | None = None
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result for {self.instance.name}: {counted(len(self.front), 'layout')}, quality "
+            f"{self.quality:.4f}, stopped by {self.stopped_by} after {self.seconds:.1f} s>"
+        )

@@ -49,7 +49,7 @@ def resume_run(
     with run_folder.reserved(folder, force=True):
         record = run_folder.read_record(folder)
         if record.stopped_by in _REACHED_ITS_END and more == Stop():
-            log.error("This run has ended. To search on, give a limit such as --time 60.")
+            log.error("This run has ended. To search on, give a limit such as --time 60 (time=60).")
             return run_folder.load_result(folder)
         job = _job(folder, record, more, algorithms)
         job.check(address)
@@ -65,7 +65,7 @@ def _job(
         islands = [_with_agreed_code(island, given) for island in record.config["islands"]]
         if len(islands) != len(record.islands):
             raise ValueError
-    standing, stops = _standing(folder, record, instance), record.limits
+    standing, stops = _standing(folder, record, instance), record.island_stops
     settings = {key: value for key, value in record.config.items() if key in _PLAIN_SETTINGS}
     settings["islands"] = islands
     if more != Stop():
@@ -88,7 +88,7 @@ def _with_agreed_code(island: Mapping[str, Any], given: list[type]) -> dict[str,
         raise InputError(
             f"the run has an algorithm of its own, {reference}, and mqap loads no code that a "
             "folder names. If you trust it, name it yourself with --algorithm "
-            "(algorithms=[...] in Python)."
+            "(algorithm=... in Python)."
         )
     algorithm, *rivals = (one for one in likeness if likeness[one] == most)
     if rivals:

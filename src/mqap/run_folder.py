@@ -15,7 +15,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from mqap import __version__, checkpoints
-from mqap.folders import locked
+from mqap.folders import locked, named_path
 from mqap.instances import stored
 from mqap.instances.arrays import Integers
 from mqap.instances.errors import InputError
@@ -24,7 +24,15 @@ from mqap.instances.instance import Instance
 from mqap.instances.layout_files import csv_chunks, read_layouts
 from mqap.instances.text import remove_drafts, replacing
 from mqap.islands.plan import Stop
-from mqap.result import UNFINISHED, EdgeSummary, IslandSummary, Result, Snapshot
+from mqap.result import (
+    SNAPSHOT_NUMBERS,
+    UNFINISHED,
+    EdgeSummary,
+    IslandSummary,
+    Result,
+    Snapshot,
+    snapshot_of,
+)
 
 FORMAT = 1
 FRONT, RECORD, INSTANCE, HISTORY = "front.csv", "run.json", "instance.npz", "history.npz"
@@ -43,7 +51,6 @@ _PLAIN_FIELDS = (
     "proved",
     "config",
 )
-_HISTORY_COLUMNS = ("seconds", "cpu_seconds", "evaluations", "points", "quality")
 
 
 class Record(BaseModel):
@@ -60,7 +67,7 @@ class Record(BaseModel):
     thinned: bool
     proved: bool
     config: dict[str, Any]
-    limits: list[Stop] | None = None  # each island's, where the run was given more
+    island_stops: list[Stop] | None  # each island's, where the run was given more
     islands: tuple[IslandSummary, ...]
     edges: tuple[EdgeSummary, ...]
 
@@ -85,29 +92,29 @@ def _check_free(folder: Path, force: bool) -> None:
         if path.exists() and not force:
             raise InputError(
                 f"{folder} holds another run ({path.name}). Choose another folder, go on with "
-                "'mqap resume', or replace the run with --force (force=True in Python)."
+                "that run by 'mqap resume', or replace the run with --force (force=True in Python)."
             )
 
 
-def create(result: Result, folder: Path, limits: list[Stop] | None) -> None:
+def create(result: Result, folder: Path, stops: list[Stop] | None) -> None:
     """In place of any earlier run. Its record goes first, so that the two are never mixed."""
     for path in (*(folder / name for name in (RECORD, LOG, PAGE)), *checkpoints.paths(folder)):
         path.unlink(missing_ok=True)
     stored.write(result.instance, folder / INSTANCE)
-    write(result, folder, limits)
+    write(result, folder, stops)
 
 
-def reopen(folder: Path, config: dict[str, Any], limits: list[Stop] | None) -> None:
+def reopen(folder: Path, config: dict[str, Any], stops: list[Stop] | None) -> None:
     """Marks the run as going on."""
     record = json.loads((folder / RECORD).read_bytes())
-    changes = {"stopped_by": UNFINISHED, "config": config, "limits": _plain(limits)}
+    changes = {"stopped_by": UNFINISHED, "config": config, "island_stops": _plain(stops)}
     _write_json(record | changes, folder / RECORD)
     (folder / PAGE).unlink(missing_ok=True)
 
 
-def write(result: Result, folder: Path, limits: list[Stop] | None) -> None:
+def write(result: Result, folder: Path, stops: list[Stop] | None) -> None:
     write_front(result, folder)
-    write_record(result, folder, limits)
+    write_record(result, folder, stops)
 
 
 def write_front(result: Result, folder: Path) -> None:
@@ -116,7 +123,7 @@ def write_front(result: Result, folder: Path) -> None:
             file.write(chunk)
 
 
-def write_record(result: Result, folder: Path, limits: list[Stop] | None) -> None:
+def write_record(result: Result, folder: Path, stops: list[Stop] | None) -> None:
     _write_history(result.history, folder / HISTORY, len(result.instance.objectives))
     libraries = {name: _version_of(name) for name in ("numpy", "numba", "ray")}
     record = {
@@ -125,7 +132,7 @@ def write_record(result: Result, folder: Path, limits: list[Stop] | None) -> Non
         "instance": {"name": result.instance.name, "checksum": result.instance.checksum},
         "points": len(result.front),
         **{name: getattr(result, name) for name in _PLAIN_FIELDS},
-        "limits": _plain(limits),
+        "island_stops": _plain(stops),
         "islands": [asdict(island) for island in result.islands],
         "edges": [asdict(edge) for edge in result.edges],
     }
@@ -134,7 +141,7 @@ def write_record(result: Result, folder: Path, limits: list[Stop] | None) -> Non
 
 def load_result(folder: str | os.PathLike[str]) -> Result:
     """The run that is stored in a folder. Its costs are recomputed from the layouts."""
-    path = Path(folder)
+    path = named_path(folder)
     record = read_record(path)
     instance = read_instance(path, record)
     layouts = read_front(path, instance)
@@ -145,14 +152,19 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
             "It was changed."
         )
     return Result(
-        instance,
-        Front(instance.evaluate(layouts), layouts),
+        instance=instance,
+        front=Front(instance.evaluate(layouts), layouts),
         islands=record.islands,
         edges=record.edges,
         history=read_history(path),
         folder=path,
         **{name: getattr(record, name) for name in _PLAIN_FIELDS},
     )
+
+
+def front_in(path: Path) -> Path:
+    """A run's folder stands for its front."""
+    return path / FRONT if path.is_dir() else path
 
 
 def read_record(folder: Path) -> Record:
@@ -182,12 +194,12 @@ def read_history(folder: Path) -> tuple[Snapshot, ...]:
     path = folder / HISTORY
     with stored.reading(path, "the history of an mqap run"), np.load(path) as arrays:
         costs = np.split(arrays["costs"], np.cumsum(arrays["rows"]))[:-1]
-        columns = (arrays[name].tolist() for name in _HISTORY_COLUMNS)
-        return tuple(Snapshot(*values) for values in zip(*columns, costs, strict=True))
+        rows = zip(*(arrays[name].tolist() for name in SNAPSHOT_NUMBERS), strict=True)
+        return tuple(snapshot_of(*moment) for moment in zip(rows, costs, strict=True))
 
 
 def _write_history(history: tuple[Snapshot, ...], path: Path, objectives: int) -> None:
-    columns: Any = {name: [getattr(one, name) for one in history] for name in _HISTORY_COLUMNS}
+    columns: Any = {name: [getattr(one, name) for one in history] for name in SNAPSHOT_NUMBERS}
     columns["rows"] = np.array([len(snapshot.costs) for snapshot in history], np.int64)
     costs = np.concatenate([np.empty((0, objectives), np.int64), *(one.costs for one in history)])
     with replacing(path, durable=True) as file:
@@ -199,8 +211,8 @@ def _write_json(record: dict[str, Any], path: Path) -> None:
         file.write((json.dumps(record, indent=2) + "\n").encode())
 
 
-def _plain(limits: list[Stop] | None) -> list[dict[str, float]] | None:
-    return [stop.model_dump(exclude_none=True) for stop in limits] if limits else None
+def _plain(stops: list[Stop] | None) -> list[dict[str, float]] | None:
+    return [stop.model_dump(exclude_none=True) for stop in stops] if stops else None
 
 
 _version_of = cache(metadata.version)

@@ -1,8 +1,14 @@
 """The one call, and the one that goes on from it."""
 
+from __future__ import annotations  # so that help() shows short names
+
+import inspect
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import is_dataclass
 from typing import Any
+
+from pydantic import BaseModel
 
 from mqap.beginnings import Start, warm_start
 from mqap.config import ConfigSource, gather
@@ -10,8 +16,8 @@ from mqap.folders import named_path
 from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
 from mqap.instances.loading import Source, load
-from mqap.interrupts import EXIT_CODES
-from mqap.job import Job, log
+from mqap.interrupts import pass_signal_on
+from mqap.job import Job
 from mqap.result import Result
 from mqap.resuming import resume_run
 from mqap.watcher import Callback
@@ -22,7 +28,7 @@ def solve(
     *,
     config: ConfigSource = None,
     algorithm: str | type | None = None,
-    params: Mapping[str, Any] | None = None,
+    params: Any = None,
     islands: int | Sequence[Mapping[str, Any]] | None = None,
     topology: str | Sequence[Sequence[int | str]] | Mapping[str, Any] | None = None,
     migration: Mapping[str, Any] | None = None,
@@ -40,13 +46,13 @@ def solve(
 ) -> Result:
     """Search for the best trade-offs. Arguments override `config`, which overrides the defaults.
 
-    Ctrl-C ends the search and returns the front so far.
+    Ctrl-C ends the search and stores it. The KeyboardInterrupt has the front so far as `result`.
 
     Args:
         instance: An instance, or what `load` takes.
         config: A YAML file, or a dict with the same keys.
         algorithm: For every island. The default is "memetic-tabu".
-        params: That algorithm's parameters.
+        params: That algorithm's parameters: a dict, or one of its `Params`.
         islands: A count, or groups like `{"algorithm": "nsga2", "count": 2}`. The default is
             one island for each usable core.
         topology: A name, "complete" by default; or edges, as pairs of names or of numbers from 0.
@@ -68,10 +74,10 @@ def solve(
         InputError: The instance or a setting is wrong. Nothing has been started.
         RunError: The run failed.
     """
-    _check_callable(callback)
+    check_callback(callback)
     overrides = {
         "algorithm": algorithm,
-        "params": params,
+        "params": _as_mapping(params),
         "islands": islands,
         "topology": topology,
         "migration": migration,
@@ -84,7 +90,9 @@ def solve(
     problem = instance if isinstance(instance, Instance) else load(instance)
     job = Job(problem, *gather(config, overrides), warm_start(start, problem))
     folder = None if out is None else named_path(out)
-    return _returned(job.run(address, debug, folder, force, callback))
+    result = job.run(address, debug, folder, force, callback)
+    pass_signal_on(result.stopped_by, result)
+    return result
 
 
 def resume(
@@ -94,7 +102,7 @@ def resume(
     cpu_time: float | None = None,
     generations: int | None = None,
     evaluations: int | None = None,
-    algorithms: Sequence[str | type] = (),
+    algorithm: str | type | Sequence[str | type] = (),
     address: str | None = None,
     debug: bool = False,
     callback: Callback | None = None,
@@ -104,30 +112,32 @@ def resume(
     It has what is left of its budget. Limits given here count from now, and replace that.
 
     Args:
-        algorithms: The classes of your own that the run uses. A folder's word loads no code.
+        algorithm: The class or classes of your own that the run uses. A folder's word loads no
+            code.
 
     The other arguments and the errors are those of `solve`.
     """
-    _check_callable(callback)
+    check_callback(callback)
     limits = {
         "time": time,
         "cpu_time": cpu_time,
         "generations": generations,
         "evaluations": evaluations,
     }
-    own = [algorithms] if isinstance(algorithms, str | type) else algorithms
+    own = [algorithm] if isinstance(algorithm, str | type) else algorithm
     more = gather(None, limits)[0].stop
-    return _returned(resume_run(named_path(folder), more, own, address, debug, callback))
+    result = resume_run(named_path(folder), more, own, address, debug, callback)
+    pass_signal_on(result.stopped_by, result)
+    return result
 
 
-def _check_callable(callback: object) -> None:
+def check_callback(callback: object) -> None:
     if callback is not None and not callable(callback):
         raise InputError(f"callback: expected a function, not {callback!r}.")
+    if inspect.iscoroutinefunction(callback):
+        raise InputError("callback: it cannot be async. Define it with def.")
 
 
-def _returned(result: Result) -> Result:
-    if result.stopped_by == "terminate":
-        raise SystemExit(EXIT_CODES["terminate"])
-    if result.stopped_by == "interrupt":
-        log.warning("Interrupted: the result holds the front so far.")
-    return result
+def _as_mapping(params: Any) -> Any:
+    is_object = isinstance(params, BaseModel) or (is_dataclass(params) and type(params) is not type)
+    return dict(vars(params)) if is_object else params

@@ -10,7 +10,7 @@ from mqap.instances.instance import Instance
 from mqap.instances.reduction import Reduction
 from mqap.islands.messages import Moment, Outcome, Overview, Status
 from mqap.islands.plan import RunPlan
-from mqap.result import EdgeSummary, IslandSummary, Progress, Result, Snapshot
+from mqap.result import SNAPSHOT_NUMBERS, EdgeSummary, IslandSummary, Progress, Result, Snapshot
 
 
 class Telling:
@@ -37,7 +37,7 @@ class Telling:
     def progress(self, overview: Overview) -> Progress:
         return Progress(
             seconds=overview.seconds,
-            done=share_done(self.plan, overview.statuses, overview.seconds),
+            share_done=share_done(self.plan, overview.statuses, overview.seconds),
             points=overview.score.points,
             quality=overview.score.quality,
             against_best_known=self._against_best_known,
@@ -119,9 +119,7 @@ def edge_summaries(plan: RunPlan, statuses: list[Status]) -> tuple[EdgeSummary, 
 
 def snapshot(moment: Moment, reduction: Reduction) -> Snapshot:
     costs = reduction.front(moment.sketch.layouts, moment.sketch.costs).costs
-    return Snapshot(
-        moment.seconds, moment.cpu_seconds, moment.evaluations, moment.points, moment.quality, costs
-    )
+    return Snapshot(**{name: getattr(moment, name) for name in SNAPSHOT_NUMBERS}, costs=costs)
 
 
 def share_done(plan: RunPlan, statuses: list[Status], seconds: float) -> float:

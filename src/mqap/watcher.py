@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from mqap.interrupts import EXIT_CODES, StopRequest, leave_if_signalled
+from mqap.interrupts import EXIT_CODES, StopRequest, asks_to_stop, leave_if_signalled
 from mqap.islands.messages import Outcome, Overview, Standing
 from mqap.recorder import Recorder
 from mqap.result import Progress, Result
@@ -44,7 +44,7 @@ class Watcher:
 
     def watch(self, overview: Overview) -> bool:
         with self._ending_the_run_on_error():
-            if self._callback and self._callback(self._telling.progress(overview)):
+            if self._callback and asks_to_stop(self._callback(self._telling.progress(overview))):
                 self._request.reason = self._request.reason or "callback"
         return self._recorder is not None and self._recorder.is_due(overview)
 

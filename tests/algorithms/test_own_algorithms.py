@@ -10,7 +10,7 @@ from mqap.algorithms import Archive, Budget, Solutions, Step, check_algorithm, r
 
 from support.commands import mqap_command, refusal
 from support.places import ROOT
-from support.probes import Holder
+from support.probes import Holder, Raiser
 from support.problems import as_set, random_instance, random_problem, true_front
 from support.runs import new_search, solve_on
 
@@ -39,7 +39,7 @@ def test_a_file_is_found_beside_its_config_and_travels_with_what_it_imports(ray_
     (folder / "mine.py").write_text(MINE)
     (folder / "run.yaml").write_text("islands: [{algorithm: 'mine.py:Mine', params: {chains: 7}}]")
     result = mqap.solve(INSTANCE, config="study/run.yaml", generations=3)
-    assert (result.islands[0].name, result.islands[0].evaluations) == ("Mine", 3 * 7)
+    assert (result.islands[0].name, result.islands[0].evaluations) == ("Mine", 4 * 7)
     assert result.config["islands"][0]["algorithm"] == f"{folder / 'mine.py'}:Mine"
 
 
@@ -258,3 +258,32 @@ def test_migrants_enter_pymoos_own_population(name):
     search.receive(migrants := strong.front()[:3])
     search.step(Budget())
     assert as_set(search.pymoo.pop.get("X")) & as_set(migrants.layouts)
+
+
+def test_uncounted_evaluations_fail_the_check():
+    class Forgetful(Annealer):
+        def step(self, budget):
+            super().step(budget)
+            return Step(self.params.chains)
+
+    with pytest.raises(AssertionError, match="its steps count 1,200 of 1,400 evaluations"):
+        check_algorithm(Forgetful)
+
+
+def test_progress_is_known_without_a_clock_and_params_may_be_an_object():
+    seen = []
+
+    class Scheduled(Annealer):
+        def step(self, budget):
+            seen.append((budget.progress, self.params.chains))
+            return super().step(budget)
+
+    params = Annealer.Params(chains=3)
+    mqap.solve(INSTANCE, algorithm=Scheduled, params=params, islands=1, generations=4, debug=True)
+    assert seen == [(0, 3), (0.25, 3), (0.5, 3), (0.75, 3)]
+
+
+def test_the_error_has_the_algorithms_traceback():
+    with pytest.raises(mqap.RunError) as failure:
+        mqap.solve(INSTANCE, algorithm=Raiser, islands=1, generations=9, debug=True)
+    assert 'raise ZeroDivisionError("on purpose")' in failure.value.__notes__[0]

@@ -47,7 +47,7 @@ def test_the_local_search_takes_the_first_dominating_swap_and_keeps_the_whole_pa
 @pytest.mark.parametrize("algorithm", [Pasmoqap, Nsga2])
 def test_populations_are_the_papers(algorithm, islands, members):
     search = algorithm(
-        random_problem("symmetric", size=12), algorithm.Params(), Context(1, 0, islands)
+        random_problem("symmetric", size=12), algorithm.Params(), Context(1, count=islands)
     )
     assert search.receive(search.evaluator.evaluate(random_layouts(search.problem, 50, search.rng)))
     assert len(search.population) == members

@@ -45,7 +45,7 @@ def test_genes_mutate_at_their_rate():
 
 @pytest.mark.parametrize("target", ["random", "original"])
 def test_an_inserted_segment_is_intact_even_under_full_mutation(target):
-    search = new_search("sbem", PROBLEM, memory=1, mutation_rate=1, target=target)
+    search = new_search("sbem", PROBLEM, memory=1, gene_mutation_rate=1, target=target)
     search.step(Budget())
     search.cuts[0] = 3, 8
     segment, places = search.donors.layouts[0, 3:8].tolist(), set()

@@ -109,7 +109,7 @@ def test_a_run_folder_brings_its_instance(workdir):
     found = scores("run", "run/front.csv", "part")
     shares = [float(row["share_found"]) for row in found.values()]
     assert shares == pytest.approx([1, 1, 1 / len(costs)])
-    assert found["part"]["reference"] == "true"
+    assert found["part"]["reference"] == "proved"
     np.savetxt("false", costs[:1] + np.array([1, -1]))
     assert "which no layout can have" in mqap_command("compare", "run", "false").stderr
     assert "one problem" in refusal("compare", "run", FIXTURES / "run-format-1")

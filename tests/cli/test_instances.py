@@ -32,9 +32,9 @@ def test_the_generators_flags_rebuild_a_published_instance(workdir):
     [
         ("unifrom a.dat", "Did you mean 'uniform'"),
         ("uniform a.dat --overlap 0.5", "--overlap is for real-like"),
-        ("uniform a.dat --correlation 2", "from -1 to 1"),
+        ("uniform a.dat --correlations 2", "from -1 to 1"),
         ("uniform a.dat --objectives 11", "1 to 10 objectives"),
-        ("uniform a.dat --objectives 4 --correlation 0 --correlation 1", "once for each"),
+        ("uniform a.dat --objectives 4 --correlations 0 --correlations 1", "once for each"),
         ("uniform no/a.dat", "cannot be written"),
     ],
 )

@@ -17,7 +17,7 @@ from support.results import ODD_NAMES, office, result_of
 def stored(instance, folder, front=None):
     result = result_of(instance, front)
     folder.mkdir()
-    run_folder.create(result, folder, limits=None)
+    run_folder.create(result, folder, stops=None)
     return result
 
 

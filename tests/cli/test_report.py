@@ -16,9 +16,11 @@ def study(workdir):
 
 
 def test_flags_override_the_experiments_settings(study):
-    assert mqap_command("report", study).stdout.startswith("Against poor, good is better.")
+    assert mqap_command("report", study).stdout.startswith(
+        "Against the baseline poor: good is better."
+    )
     said = mqap_command("report", study, "--baseline", "good", "--indicator", "igd_plus").stdout
-    assert said.startswith("Against good, poor is worse.")
+    assert said.startswith("Against the baseline good: poor is worse.")
     assert "By igd_plus" in said
 
 

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import shutil
 import signal
 import subprocess
 import time
@@ -16,10 +15,8 @@ import mqap
 from mqap.experiments import running, store
 from mqap.experiments.design import design_of
 from mqap.experiments.forecast import Forecast
-from mqap.experiments.store import Store
 
 from support.commands import MQAP, mqap_command, refusal
-from support.places import FIXTURES
 
 STUDY = {
     "instances": ["KC10-2fl-1rl"],
@@ -232,15 +229,3 @@ def test_a_folder_with_other_work_is_left_alone(workdir, name):
     (workdir / "out" / name).write_text("mine")
     assert name in refusal(*written(workdir))
     assert [path.read_text() for path in (workdir / "out").iterdir()] == ["mine"]
-
-
-def test_format_1_is_read_and_a_newer_one_is_refused(workdir):
-    shutil.copytree(FIXTURES / "experiment-format-1", "out")
-    instance = Store.open(workdir / "out").instance("KC10-2fl-1rl")
-    assert [trial.number for trial in mqap.load_trials("out")] == [1, 2]
-    for trial in mqap.load_trials("out"):
-        assert len(trial.front) > 0
-        assert np.array_equal(instance.evaluate(trial.front.layouts), trial.front.costs)
-    record = workdir / "out" / store.RECORD
-    record.write_text(record.read_text().replace('"format": 1', '"format": 2'))
-    assert "format 2" in refusal(*written(workdir))

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
-from scipy.stats import rankdata
+from scipy.stats import fisher_exact, rankdata
 
 from mqap.experiments import statistics
 
@@ -62,6 +62,17 @@ def test_ties_do_not_make_three_trials_enough():
     assert statistics.instances_needed(0.05, 1) == 6
 
 
+@pytest.mark.parametrize(("trials", "misses"), [(9, 4), (30, 4), (50, 25), (2500, 4), (2500, 15)])
+def test_hits_and_misses_give_fishers_exact_p_value(trials, misses):
+    expected = fisher_exact([[trials, 0], [trials - misses, misses]]).pvalue
+    sometimes = [1] * misses + [0] * (trials - misses)
+    assert statistics.rank_sum([0] * trials, sometimes) == approx(expected)
+
+
+def test_equal_differences_give_the_sign_test():
+    assert statistics.signed_rank([1] * 14 + [-1] * 6, [0] * 20) == approx(0.11531830)
+
+
 def test_large_samples_with_ties_or_infinities():
     assert statistics.rank_sum([1] * 30, [1] * 30) == 1
     assert statistics.signed_rank([math.inf] * 30, [math.inf] * 30) == 1
@@ -81,4 +92,5 @@ def test_friedman():
     ranks, p = statistics.friedman([[1, 2, 3], [10, 20, 30], [5, 6, 9], [2, 1, 7]])
     assert (ranks, p) == ([1.25, 1.75, 3], approx(math.exp(-6.5 / 2)))
     assert statistics.friedman([[1, 1, 1], [2, 2, 2]]) == ([2, 2, 2], 1)
+    assert statistics.friedman([[1, 1, 2]] * 3).p == approx(1 / 9)
     assert statistics.friedman([[1, 2], [1, 3]]) == ([1, 2], None)

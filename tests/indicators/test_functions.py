@@ -47,7 +47,7 @@ def test_the_true_front_has_the_catalogues_hypervolume():
 
 def test_an_empty_front_is_the_worst():
     for empty in ([], NONE):
-        assert indicators.size(empty) == indicators.hypervolume(empty, (0, 0), (1, 1)) == 0
+        assert indicators.points(empty) == indicators.hypervolume(empty, (0, 0), (1, 1)) == 0
         for name in ("gd", "igd", "igd_plus", "epsilon", "additive_epsilon"):
             assert getattr(indicators, name)(empty, A) == math.inf
         assert indicators.share_found(empty, A) == indicators.coverage(empty, A) == 0
@@ -109,7 +109,7 @@ def test_every_indicator_agrees_with_its_definition(case):
     }
     found = {name: getattr(indicators, name)(*fronts[:2], **senses) for name in expected}
     assert found == approx(expected)
-    assert indicators.size(fronts[0], **senses) == len(a)
+    assert indicators.points(fronts[0], **senses) == len(a)
     assert indicators.dominance_ranks(fronts, **senses) == [
         sum(other != one and all(covered(point, other) for point in one) for other in sets)
         for one in sets
@@ -143,11 +143,12 @@ def test_large_fronts_take_other_paths_to_the_same_values(m):
     [
         (lambda: indicators.gd(A, []), "reference front is empty"),
         (lambda: indicators.gd(A, [(1, 2, 3)]), "2 objectives and others 3"),
-        (lambda: indicators.size([1, 2]), "One point is"),
-        (lambda: indicators.size([(1, 2), (3,)]), "table of numbers"),
-        (lambda: indicators.size([(1, math.nan)]), "NaN"),
-        (lambda: indicators.size(A, maximize=[True]), "1 flag for 2 objectives"),
-        (lambda: indicators.size(A, maximize=[0, 1]), "must be True"),
+        (lambda: indicators.points([range(300)] * 2), "300 columns"),
+        (lambda: indicators.points([1, 2]), "One point is"),
+        (lambda: indicators.points([(1, 2), (3,)]), "table of numbers"),
+        (lambda: indicators.points([(1, math.nan)]), "NaN"),
+        (lambda: indicators.points(A, maximize=[True]), "1 flag for 2 objectives"),
+        (lambda: indicators.points(A, maximize=[0, 1]), "must be True"),
         (lambda: indicators.bounds([[], []]), "no points"),
         (lambda: indicators.hypervolume(A, (0, 0), (9, 9), maximize=True), "best value"),
     ],

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -102,3 +103,26 @@ def test_data_that_rounding_would_blur_is_refused():
     distances[0, 1] = 1e15
     with pytest.raises(mqap.InputError, match="could not tell the others apart"):
         mqap.solve(mqap.Instance(np.ones((4, 4)), distances), islands=1)
+
+
+def test_data_frames_give_their_names_and_must_agree_in_order():
+    flows = pd.DataFrame([[0, 1], [5, 0]], index=["a", "b"], columns=["a", "b"])
+    distances = pd.DataFrame([[0, 2], [3, 0]], index=["x", "y"], columns=["x", "y"])
+    instance = mqap.Instance([flows, flows.T], distances)
+    assert (instance.facilities, instance.locations) == (("a", "b"), ("x", "y"))
+    assert instance.evaluate([0, 1]).tolist() == [17, 13]
+    for shuffled in (
+        {"flows": flows[["b", "a"]]},
+        {"flows": [flows, flows.loc[["b", "a"], ["b", "a"]]]},
+        {"facilities": ["b", "a"]},
+        {"linear": pd.DataFrame([[1, 2], [3, 4]], index=["a", "b"], columns=["y", "x"])},
+        {"current": pd.Series({"b": 0, "a": 1})},
+    ):
+        with pytest.raises(mqap.InputError, match="match them by name"):
+            mqap.Instance(**{"flows": flows, "distances": distances} | shuffled)
+
+
+def test_an_instance_cannot_be_changed():
+    instance = mqap.generate_uniform(3)
+    with pytest.raises(AttributeError, match="Make a new Instance"):
+        instance.flows = 2 * instance.flows

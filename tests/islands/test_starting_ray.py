@@ -12,6 +12,8 @@ import uuid
 import pytest
 
 import mqap
+from mqap.islands.handles import RayHandle
+from mqap.islands.ray_pool import RayPool
 
 from support.commands import MQAP, in_new_process
 from support.faults import processes_marked, stored_costs, uncovered, wait_until
@@ -24,8 +26,16 @@ before = dict(os.environ), signal.getsignal(signal.SIGTERM)
 import mqap
 for seed in (1, 2):
     print(len(mqap.solve("KC10-2fl-2rl", islands=2, generations=40, seed=seed).front))
-after = {name: value for name, value in os.environ.items() if name in before[0]}
+after = {name: value for name, value in os.environ.items() if name != "RAY_CLIENT_MODE"}
 print((after, signal.getsignal(signal.SIGTERM)) == before, sys.modules["ray"].is_initialized())
+"""
+
+TWO_THREADS = """
+from concurrent.futures import ThreadPoolExecutor
+import mqap
+def points(generations):
+    return len(mqap.solve("KC10-2fl-2rl", islands=2, generations=generations, seed=1).front)
+print(*ThreadPoolExecutor(2).map(points, (40, 400)))
 """
 
 
@@ -104,6 +114,22 @@ def test_solve_can_be_called_again_and_leaves_the_process_as_it_was(workdir, use
     )
     assert (run.stdout.split(), run.stderr) == (["15", "15", "True", "False"], "")
     assert [path.name for path in workdir.iterdir()] == ["home"]
+
+
+def test_two_threads_can_solve(workdir, user):
+    no_stray_start = user | {"RAY_ENABLE_AUTO_CONNECT": "0"}
+    run = subprocess.run(
+        [sys.executable, "-c", TWO_THREADS], env=no_stray_start, capture_output=True, text=True
+    )
+    assert (run.stdout.split(), run.stderr) == (["15", "15"], "")
+
+
+def test_nothing_is_asked_of_a_ray_that_was_shut_down(monkeypatch):
+    monkeypatch.setattr("ray.is_initialized", lambda: False)
+    pool = RayPool(own_ray=True)
+    for call in (pool.share, pool.actors, RayHandle(None).call):
+        with pytest.raises(mqap.RunError, match="shut down"):
+            call([])
 
 
 def test_a_running_ray_is_used_and_left_running(ray_home):

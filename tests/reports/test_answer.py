@@ -39,19 +39,23 @@ def findings(levels, trials=8, **settings):
             "It depends on the instance: b ranks first overall, but a is better on some.",
         ),
         ([[1, 2]] + [[1, 1]] * 19, {"trials": 4}, "No setup is clearly the best."),
-        ([[1, 3, 2]], {"baseline": "c", "trials": 5}, "Against c, b is better; a is worse."),
+        (
+            [[1, 3, 2]],
+            {"baseline": "c", "trials": 5},
+            "Against the baseline c: b is better; a is worse.",
+        ),
         ([[1, 2]] + [[1, 1]] * 19, {}, "b is better than a on 1 of 20 instances."),
         ([[1, 3, 2], [1, 1, 1]], {}, "b is the best of the 3 setups on some instances."),
         ([[1, 2], [1, None], [1, None]], {}, "b is better than a on 1 of 3 instances."),
         (
             [[1, 2]] + [[1, 1]] * 19,
             {"baseline": "b"},
-            "Against b, a is worse on 1 of 20 instances.",
+            "Against the baseline b: a is worse on 1 of 20 instances.",
         ),
         (
             [[1, 2]] * 9 + [[2, 1]],
             {"baseline": "a", "trials": 4},
-            "Against a, b is better, though not on every instance.",
+            "Against the baseline a: b is better, though not on every instance.",
         ),
         ([[1, None]], {}, "Only a has results, so there is nothing to test."),
         ([[1, None], [None, 1]], {}, "Too few trials to tell which setup is better."),
@@ -74,7 +78,7 @@ def test_one_bad_trial_does_not_turn_the_headline_against_the_test():
 def test_it_says_when_the_work_was_not_equal(cpu, said):
     found = findings([[1, 2]])
     found.scores[0].summaries["cpu_seconds"] = {"a": Summary(1, 0), "b": Summary(cpu, 0)}
-    caution = "The work was not equal: b used 8.0 times the CPU of a."
+    caution = "CPU time was not equal: b used 8.0 times that of a."
     assert [one for one in answer(found).cautions if "CPU" in one] == [caution] * said
 
 
@@ -82,7 +86,7 @@ def test_it_says_where_and_how_surely():
     said = answer(findings([[1, 2], [1, 1]], trials=5))
     assert said.details == [
         "b against a: better on i0 (p = 0.0079); no significant difference on i1. "
-        "Median A12 0.75 (large)."
+        "Median A12 0.75 (large), from 0.00 to 1.00."
     ]
 
 

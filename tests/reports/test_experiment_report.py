@@ -40,7 +40,7 @@ def test_results_follow_from_the_stored_normalisation_and_reference(tmp_path, ma
         scaled = [indicators.normalize(one, *limits, **senses) for one in (front, reference)]
         expected = {
             "hypervolume": indicators.hypervolume(front, *limits, **senses),
-            "points": indicators.size(front, **senses),
+            "points": indicators.points(front, **senses),
             "dominance_rank": rank,
         }
         for name in ("gd", "epsilon", "share_found"):
@@ -66,7 +66,7 @@ def test_a_small_instance_is_measured_against_its_true_front(tmp_path):
     made_up(tmp_path, {"x": instance}, ["half"], 1, lambda *_: true[::2])
     write_report(tmp_path)
     (row,) = rows_of(tmp_path / "results.csv")
-    assert (row["reference"], row["gd"]) == ("true", "0")
+    assert (row["reference"], row["gd"]) == ("proved", "0")
     assert float(row["share_found"]) == approx(len(true[::2]) / len(true))
 
 

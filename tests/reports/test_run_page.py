@@ -97,7 +97,7 @@ def test_dragging_on_an_axis_narrows_as_a_limit_does(show, m, tmp_path):
     assert page.text_content("#count") == f"{kept.sum()} of {len(costs)} layouts"
     chunks = csv_chunks(result.instance, costs[kept], result.front.layouts[kept])
     assert downloaded(page, "#save-front").decode("utf-8-sig") == b"".join(chunks).decode()
-    write_choices(result.instance, pick(result, limits={"trips 2": least}), tmp_path / "picked.csv")
+    write_choices(result.instance, pick(result, limit={"trips 2": least}), tmp_path / "picked.csv")
     assert downloaded(page, "#save-layout") == (tmp_path / "picked.csv").read_bytes()
 
     page.get_by_label("trips 1 at most").fill("0")

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from mqap import Front, Instance, Result
-from mqap.result import EdgeSummary, IslandSummary, Snapshot
+from mqap.result import EdgeSummary, IslandSummary, snapshot_of
 
 ODD_NAMES = ["<script>", "a_b & 50%", "=1+1", "</script><img src=x>", 'Café, "old"', "01"]
 
@@ -54,8 +54,10 @@ def result_of(instance, front=None, names=("tabu-1", "tabu-2"), **fields):
     """Every island sends to every other."""
     front = front_of(instance) if front is None else front
     shares = [len(part) for part in np.array_split(np.arange(len(front)), len(names))]
+    totals = {"generations": 40, "evaluations": 12345, "cpu_seconds": 2.0, "search_seconds": 1.9}
+    totals |= {"sent": 30, "received": 30, "accepted": 7, "error": None, "restarts": 0}
     islands = tuple(
-        IslandSummary(name, "memetic-tabu", "done", 40, 12345, 2.0, 1.9, 30, 30, 7, share, None)
+        IslandSummary(name=name, algorithm="memetic-tabu", state="done", points=share, **totals)
         for name, share in zip(names, shares, strict=True)
     )
     pairs = enumerate(itertools.permutations(names, 2))
@@ -70,10 +72,15 @@ def result_of(instance, front=None, names=("tabu-1", "tabu-2"), **fields):
         "thinned": False,
         "proved": False,
         "islands": islands,
-        "edges": tuple(EdgeSummary(*pair, 30 + at, 29 + at, 7) for at, pair in pairs),
+        "edges": tuple(
+            EdgeSummary(source=source, target=target, sent=30 + at, received=29 + at, accepted=7)
+            for at, (source, target) in pairs
+        ),
         "history": tuple(
-            Snapshot(2 / 3**age, 4 / 3**age, 10**6 // 3**age, 5, 0.75 - age / 9, front.costs[:5])
+            snapshot_of(
+                (2 / 3**age, 4 / 3**age, 10**6 // 3**age, 5, 0.75 - age / 9), front.costs[:5]
+            )
             for age in range(4, -1, -1)
         ),
     }
-    return Result(instance, front, **settings | fields)
+    return Result(instance=instance, front=front, **settings | fields)

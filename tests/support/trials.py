@@ -7,7 +7,7 @@ import numpy as np
 import mqap
 from mqap.experiments.store import Cell, Setup, Store, trial_path
 from mqap.experiments.trial import Trial, no_front, write
-from mqap.result import Snapshot
+from mqap.result import snapshot_of
 
 
 def large_instance(m=2, **names):
@@ -58,14 +58,16 @@ def rows_of(path):
 
 
 def _trial(instance, cell, number, found):
-    identity = (cell.instance, cell.setup, number, 2**63 - number)
+    identity = (cell.instance, cell.setup, number)
+    seed = 2**63 - number
     if isinstance(found, str):
-        return Trial(*identity, no_front(instance), error=found)
+        return Trial(*identity, seed=seed, front=no_front(instance), error=found)
     costs = np.reshape(found, (-1, len(instance.objectives)))
     front = mqap.Front(costs, np.zeros((len(costs), len(instance.facilities)), np.int64))
     worse = np.where(instance.maximize, -1, 1)
+    ending = {"stopped_by": "time", "seconds": 1.0, "cpu_seconds": 2.0}
     history = tuple(
-        Snapshot(seconds, 2 * seconds, 9, len(costs), seconds, costs[:500] + behind * worse)
+        snapshot_of((seconds, 2 * seconds, 9, len(costs), seconds), costs[:500] + behind * worse)
         for seconds, behind in ((0.1, 60), (0.3, 20), (1.0, 0))
     )
-    return Trial(*identity, front, history, stopped_by="time", seconds=1.0, cpu_seconds=2.0)
+    return Trial(*identity, seed=seed, front=front, history=history, **ending)

@@ -8,17 +8,23 @@ from typing import Annotated, Any
 import typer
 
 from mqap.cli.terminal import printable, table
-from mqap.instances.errors import InputError
+from mqap.instances.errors import InputError, RunError
 
 
 def algorithms(
     name: Annotated[
         str | None, typer.Argument(metavar="[NAME]", help="Or file.py:Class.", show_default=False)
     ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Run the conformance suite on it.")
+    ] = False,
 ) -> None:
     """List the algorithms, or show one's source and parameters."""
     from mqap.algorithms import registry
 
+    if check:
+        _check(name)
+        return
     if name is None:
         rows = ((one, _purpose_or_fault(one)) for one in registry.names())
         print("\n".join(table(("Name", "What it does"), rows, left=2)))
@@ -37,6 +43,19 @@ def algorithms(
     parameters = [_parameter(*item) for item in schema.get("properties", {}).items()]
     lines = table(("Parameter", "Default", "Meaning"), parameters, left=3)
     print("\n".join(lines) if parameters else "It has no parameters.")
+
+
+def _check(name: str | None) -> None:
+    from mqap.algorithms import check_algorithm
+
+    if name is None:
+        raise InputError(
+            "--check needs an algorithm, as in 'mqap algorithms mine.py:Mine --check'."
+        )
+    try:
+        print(f"It passes: {'; '.join(check_algorithm(name))}.")
+    except AssertionError as failure:
+        raise RunError(str(failure)) from None
 
 
 def _purpose(algorithm: type) -> str:

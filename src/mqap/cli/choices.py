@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from mqap.choosing import Choice, by_objective, limit_text, rows_within
+from mqap.choosing import Choice, Limits, limit_text, limits_of, rows_within
 from mqap.cli.terminal import number, printable, table
 from mqap.instances.errors import counted
 from mqap.instances.instance import Instance
@@ -10,17 +10,22 @@ from mqap.instances.today import Today
 from mqap.result import Result
 
 
-def description(
+def reasons(
     result: Result,
     choices: Sequence[Choice],
     weights: Mapping[str, float] | None,
-    limits: Mapping[str, float],
+    limits: Limits,
     top: int,
 ) -> list[str]:
-    instance, today = result.instance, Today.of(result.instance)
-    notes = [str(instance), _candidates(result, limits)]
+    notes = [_candidates(result, limits)]
     if len(result.front) > 1:
         notes.append(_method(choices, weights, bool(limits), top))
+    return notes
+
+
+def description(result: Result, choices: Sequence[Choice], why: list[str]) -> list[str]:
+    instance, today = result.instance, Today.of(result.instance)
+    notes = [str(instance), *why]
     if today and today.warning():
         notes.append(today.warning())
     return [
@@ -37,11 +42,11 @@ def _title(choice: Choice) -> str:
     return f"Layout {choice.row + 1}"
 
 
-def _candidates(result: Result, limits: Mapping[str, float]) -> str:
+def _candidates(result: Result, limits: Limits) -> str:
     size = f"The front has {counted(len(result.front), 'layout')}"
     if not limits:
         return f"{size}."
-    given = by_objective(result.instance, limits, "limits").items()
+    given = limits_of(result.instance, limits).items()
     kept = " and ".join(limit_text(result.instance, k, limit) for k, limit in given)
     return f"{size}, {len(rows_within(result, limits)):,} of them with {kept}."
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mqap.cli.options import option
 from mqap.cli.problem_options import understood
 from mqap.cli.report import FIGURES_OPTION, figure_formats
-from mqap.cli.solve import option
 from mqap.cli.terminal import complain, printable, table
 from mqap.instances.errors import InputError
 

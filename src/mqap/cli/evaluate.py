@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from mqap.cli.options import INSTANCE_ARGUMENT
 from mqap.cli.problem_options import PO_OPTION, check_po, understood, write_po
-from mqap.cli.solve import INSTANCE_ARGUMENT
 from mqap.cli.terminal import complain, number
 
 _SHOWN_FAULTS = 10
@@ -19,8 +19,9 @@ def evaluate(
         Path | None,
         typer.Argument(
             metavar="[LAYOUTS]",
-            help="A front.csv, a .PO front, a .sln solution, a table of facility and location, or "
-            "rows with each facility's location, from 1. [default: today's layout]",
+            help="A run folder, a front.csv, a .PO front, a .sln solution, a table of facility "
+            "and location, or rows with each facility's location, from 1. "
+            "[default: today's layout]",
             show_default=False,
         ),
     ] = None,
@@ -33,16 +34,17 @@ def evaluate(
     """
     import numpy as np
 
-    from mqap.instances.checks import NOWHERE
+    from mqap.instances.checks import NOWHERE, allowed_places
     from mqap.instances.costs import agree
     from mqap.instances.errors import InputError, counted
     from mqap.instances.layout_files import csv_chunks, read_layouts
     from mqap.instances.reading import LayoutFile
+    from mqap.run_folder import front_in
 
     check_po(po, force)
     problem = understood(instance, quiet=layouts is not None)
     if layouts is not None:
-        given = read_layouts(layouts, problem)
+        given = read_layouts(layouts := front_in(layouts), problem)
     elif problem.current is not None and NOWHERE in problem.current:
         if po:
             raise InputError(f"{po}: today's layout is not whole. Give a file of layouts.")
@@ -62,7 +64,7 @@ def evaluate(
 
     stated = costs if given.stated_costs is None else given.stated_costs
     wrong = ~agree(stated, costs)
-    forbidden = ~problem.allowed[np.arange(len(problem.facilities)), given.layouts]
+    forbidden = ~allowed_places(problem.allowed, given.layouts)
     faulty = np.flatnonzero(wrong.any(axis=1) | forbidden.any(axis=1))
     for row in faulty[:_SHOWN_FAULTS]:
         k, facility = wrong[row].argmax(), forbidden[row].argmax()

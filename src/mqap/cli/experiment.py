@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mqap.cli.solve import option
+from mqap.cli.options import ADDRESS, option
 from mqap.cli.terminal import printable
 from mqap.instances.errors import InputError, counted
 
@@ -18,7 +18,7 @@ def experiment(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check everything, and print the runs and core-hours.")
     ] = False,
-    address: Annotated[str | None, option("HOST:PORT", "Of a running Ray cluster.")] = None,
+    address: Annotated[str | None, ADDRESS] = None,
     cores: Annotated[
         int | None, option("N", "The most to fill with trials. [default: all]")
     ] = None,

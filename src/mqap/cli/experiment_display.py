@@ -12,7 +12,7 @@ from mqap.experimenter import change_note, size_of
 from mqap.experiments import store
 from mqap.experiments.design import Design, Series
 from mqap.experiments.forecast import Forecast, core_seconds
-from mqap.experiments.running import ExperimentProgress, Watcher, crowding
+from mqap.experiments.running import ExperimentCallback, ExperimentProgress, crowding
 from mqap.instances.errors import counted
 from mqap.islands.machine import usable_cores
 from mqap.islands.starting_ray import cluster_address
@@ -57,11 +57,22 @@ def dry_run_lines(
         if seconds := Forecast(left, cores).seconds_left():
             lines.append(f"That is up to {duration(seconds)} on {counted(cores, 'core')}.")
         lines += filter(None, [crowding(list(left), cores)])
-    return lines + list(filter(None, [change_note(design, folder) if folder else None]))
+    notes = _too_few_trials(design), change_note(design, folder) if folder else None
+    return lines + list(filter(None, notes))
+
+
+def _too_few_trials(design: Design) -> str | None:
+    from mqap.experiments.statistics import pairs_tested, trials_needed  # slow to import
+
+    pairs = pairs_tested(len(design.setups), has_baseline=bool(design.report["baseline"]))
+    needed = trials_needed(design.report["alpha"], pairs)
+    if len(design.setups) < 2 or design.trials >= needed:
+        return None
+    return f"A test on one instance needs at least {needed} trials of each setup."
 
 
 @contextmanager
-def showing_trials(quiet: bool) -> Iterator[Watcher | None]:
+def showing_trials(quiet: bool) -> Iterator[ExperimentCallback | None]:
     with showing_progress(quiet), ExitStack() as stack:
         if quiet:
             yield None
@@ -92,7 +103,7 @@ class _PlainLines:
             complain(_headline(progress))
 
 
-def _live_display(stack: ExitStack) -> Watcher:
+def _live_display(stack: ExitStack) -> ExperimentCallback:
     from rich.console import Console
     from rich.live import Live
     from rich.progress_bar import ProgressBar

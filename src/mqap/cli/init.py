@@ -1,6 +1,5 @@
 """`mqap init`."""
 
-import os
 import shlex
 from pathlib import Path
 from typing import Annotated
@@ -25,7 +24,7 @@ def init(
 ) -> None:
     """Write a small, filled-in problem to start your own from."""
     from mqap.instances.problem_files import template
-    from mqap.instances.text import WORKBOOKS, write_asked_for
+    from mqap.instances.text import WORKBOOKS, check_free, write_asked_for
 
     suffix = target.suffix.lower()
     if suffix == ".xlsx":
@@ -37,9 +36,8 @@ def init(
         statement, tables = template.text_files(problem.name)
         files = {problem: statement} | {problem.parent / name: one for name, one in tables.items()}
     for path in files:
-        if os.path.lexists(path) and not force:
-            raise InputError(f"{path} exists. Choose another place, or replace it with --force.")
+        check_free(path, force)
     for path, content in files.items():
-        write_asked_for(path, content)
+        write_asked_for(path, [content])
         print(printable(f"Wrote {path}"))
     print(printable(f"Try it with: mqap solve {shlex.quote(str(next(iter(files))))} --time 2"))

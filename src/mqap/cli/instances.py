@@ -1,14 +1,14 @@
 """`mqap instances`."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mqap.cli.solve import option
+from mqap.cli.options import option
 from mqap.cli.terminal import printable, table
 from mqap.instances.errors import InputError, unknown
+from mqap.instances.text import check_free
 
 if TYPE_CHECKING:
     from mqap.instances.instance import Instance
@@ -52,7 +52,7 @@ def export(
     """Write a built-in instance to a file."""
     from mqap.instances.catalogue import build
 
-    _check_free(file, force)
+    check_free(file, force)
     _write(build(name), file)
 
 
@@ -61,8 +61,8 @@ def generate(
     kind: Annotated[str, typer.Argument(metavar="KIND", help="uniform or real-like.")],
     file: _File,
     facilities: Annotated[int, option("N", "How many facilities and locations.")],
-    objectives: Annotated[int | None, option("M", "[default: 2, or by --correlation]")] = None,
-    correlation: Annotated[
+    objectives: Annotated[int | None, option("M", "[default: 2, or by --correlations]")] = None,
+    correlations: Annotated[
         list[float] | None,
         option(
             "C", "Of a later objective's flows with the first's; once, or for each. [default: 0]"
@@ -115,13 +115,13 @@ def generate(
     for other, (_, unused) in kinds.items():
         for name in _given(unused):
             raise InputError(f"--{name.replace('_', '-')} is for {other} instances. Leave it out.")
-    correlations = correlation or [0.0]
+    correlations = correlations or [0.0]
     if objectives is not None:
         check_size(facilities, objectives)
         if len(correlations) not in (1, objectives - 1):
-            raise InputError("give --correlation once, or once for each objective but the first.")
+            raise InputError("give --correlations once, or once for each objective but the first.")
         correlations = (correlations * objectives)[: objectives - 1]
-    _check_free(file, force)
+    check_free(file, force)
     _write(generator(facilities, correlations, seed=seed, name=file.stem, **_given(settings)), file)
 
 
@@ -129,16 +129,8 @@ def _given(settings: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if value is not None}
 
 
-def _check_free(file: Path, force: bool) -> None:
-    if not file.name or (os.path.lexists(file) and not force):
-        raise InputError(f"{file} exists. Choose another name, or replace it with --force.")
-
-
 def _write(instance: "Instance", file: Path) -> None:
     from mqap.instances import knowles_corne
 
-    try:
-        knowles_corne.write(instance, file)
-    except OSError as error:
-        raise InputError(f"{file}: cannot be written ({error.strerror}). Check the path.") from None
+    knowles_corne.write(instance, file)
     print(printable(f"Wrote {instance} to {file}"))

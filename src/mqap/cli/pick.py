@@ -1,17 +1,13 @@
 """`mqap pick`."""
 
-import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from mqap.cli.solve import option
+from mqap.cli.options import named_values, option
 from mqap.cli.terminal import printable
 from mqap.instances.errors import InputError
-
-# A name may hold commas and equals signs; a number holds neither.
-_PAIR = re.compile(r"(.+?)=([^=,]*)(?:,|\Z)", re.DOTALL)
 
 
 def pick(
@@ -27,11 +23,14 @@ def pick(
     ] = None,
     limit: Annotated[
         list[str] | None,
-        option("NAME=N,...", "The most to accept, as in moving=50; the least, if it is maximised."),
+        option("NAME=N,...", "The worst to accept, as in moving=50 or staff=today."),
     ] = None,
     top: Annotated[
         int, option("N", "So many well-spread layouts; with --weights, the best so many.")
     ] = 1,
+    layout: Annotated[
+        list[str] | None, option("N,...", "Those with these numbers, as the page shows them.")
+    ] = None,
     out: Annotated[Path | None, option("FILE", "Write them to a .csv or .xlsx file too.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace that file.")] = False,
 ) -> None:
@@ -40,13 +39,15 @@ def pick(
     Each objective is scaled from its best to its worst on the front, so units do not matter.
     """
     from mqap import choosing, run_folder
-    from mqap.cli.choices import description
+    from mqap.cli.choices import description, reasons
     from mqap.reports.choice_files import check_target, write_choices
 
     if knee and weights:
         raise InputError("--knee and --weights are two ways to choose. Give one of them.")
-    shares = _pairs("--weights", weights) if weights else None
-    limits = _pairs("--limit", limit or [])
+    if layout and (knee or weights or limit or top != 1):
+        raise InputError("--layout names the layouts. Leave the other ways to choose out.")
+    shares = _numbers("--weights", weights) if weights else None
+    limits = _numbers("--limit", limit or [], choosing.TODAY)
     if out is not None:
         if out.resolve() == (folder / run_folder.FRONT).resolve():
             raise InputError(f"{out} is the run's own front. Choose another name.")
@@ -54,28 +55,33 @@ def pick(
     if folder.is_file():
         raise InputError(f"{folder} is a file. Give the folder that 'mqap solve' wrote.")
     result = run_folder.load_result(folder)
-    choices = choosing.pick(result, weights=shares, limits=limits, top=top)
-    lines = description(result, choices, shares, limits, top)
+    if layout:
+        choices = [choosing.choice_at(result, row) for row in _rows(layout, len(result.front))]
+        lines = description(result, choices, [])
+    else:
+        choices = choosing.pick(result, weights=shares, limit=limits, top=top)
+        lines = description(result, choices, reasons(result, choices, shares, limits, top))
     if out is not None:
         write_choices(result.instance, choices, out)
         lines += ["", printable(f"Written to {out}")]
     print("\n".join(lines))
 
 
-def _pairs(flag: str, texts: list[str]) -> dict[str, float]:
+def _numbers(flag: str, texts: list[str], word: str | None = None) -> dict[str, Any]:
     from mqap.instances.text import NUMBER
 
-    pairs: dict[str, float] = {}
-    for text in texts:
-        matches = list(_PAIR.finditer(text))
-        is_whole = matches and "".join(match[0] for match in matches) == text
-        if not is_whole or not all(NUMBER.fullmatch(match[2].strip()) for match in matches):
+    values = named_values(flag, texts)
+    for name, value in values.items():
+        if value != word and not NUMBER.fullmatch(value):
             raise InputError(
-                f"{flag}: cannot read {text!r}. Write NAME=NUMBER, with commas between several, "
-                "and numbers like 1200 or 0.5."
+                f"{flag}: cannot read {value!r}. Write a number, as in {name}=1200 or 0.5."
             )
-        for match in matches:
-            if match[1] in pairs:
-                raise InputError(f"{flag}: {match[1]} is given twice. Keep one.")
-            pairs[match[1]] = float(match[2])
-    return pairs
+    return {name: value if value == word else float(value) for name, value in values.items()}
+
+
+def _rows(texts: list[str], points: int) -> list[int]:
+    numbers = [part.strip() for text in texts for part in text.split(",")]
+    for text in numbers:
+        if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= points):
+            raise InputError(f"--layout: there is no layout {text!r}. Give from 1 to {points}.")
+    return list(dict.fromkeys(int(text) - 1 for text in numbers))

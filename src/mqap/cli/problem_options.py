@@ -8,6 +8,7 @@ import typer
 
 from mqap.cli.terminal import complain
 from mqap.instances.errors import InputError
+from mqap.instances.text import check_free, write_asked_for
 
 if TYPE_CHECKING:
     from mqap.instances.arrays import Integers, Numbers
@@ -55,8 +56,7 @@ def check_po(path: Path | None, force: bool, run_folder: str | None = None) -> N
     """Before the search, so that a slip does not show only at its end."""
     if path is None:
         return
-    if os.path.isdir(path) or (os.path.lexists(path) and not force):  # noqa: PTH112
-        raise InputError(f"{path} exists. Choose another name, or replace it with --force.")
+    check_free(path, force)
     if path.suffix.lower() not in (".po", ".txt"):
         raise InputError(f"{path}: end the name of a .PO front in .PO or .txt.")
     if not (os.access(path.parent, os.W_OK) or (run_folder and path.parent == Path(run_folder))):
@@ -69,10 +69,5 @@ def write_po(
     if path is None:
         return
     from mqap.instances.layout_files import po_chunks
-    from mqap.instances.text import replacing
 
-    try:
-        with replacing(path) as file:
-            file.writelines(po_chunks(instance, costs, layouts))
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Check the path.") from None
+    write_asked_for(path, po_chunks(instance, costs, layouts))

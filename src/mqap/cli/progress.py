@@ -60,7 +60,7 @@ def _live_display(stack: ExitStack) -> Callable[[Progress], None]:
     def show(progress: Progress) -> None:
         top = Table.grid(padding=(0, 1))
         top.add_row(
-            ProgressBar(1, progress.done, _BAR_WIDTH), Text(_headline(progress), no_wrap=True)
+            ProgressBar(1, progress.share_done, _BAR_WIDTH), Text(_headline(progress), no_wrap=True)
         )
         header, *lines = (Text(line, no_wrap=True) for line in island_table(progress.islands))
         header.stylize("bold")

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from mqap.cli.solve import option
+from mqap.cli.options import option
 from mqap.cli.terminal import printable
 from mqap.instances.errors import InputError, unknown
 

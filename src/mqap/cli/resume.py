@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mqap.cli.solve import ADDRESS, DEBUG, QUIET, conclude, flag_of, option
+from mqap.cli.options import ADDRESS, DEBUG, QUIET, flag_of, option
 
 
 def resume(
@@ -29,6 +29,7 @@ def resume(
     It has what is left of its budget. Limits given here count from now, and replace that.
     """
     from mqap.cli.progress import showing_progress
+    from mqap.cli.summary import conclude
     from mqap.config import gather
     from mqap.resuming import resume_run
 

@@ -1,27 +1,12 @@
 """`mqap solve`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from mqap.cli import problem_options as problem
-
-if TYPE_CHECKING:
-    from mqap.result import Result
-
-INSTANCE_ARGUMENT = typer.Argument(
-    metavar="INSTANCE", help="A file, or a name from 'mqap instances'.", show_default=False
-)
-
-
-def option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
-
-
-ADDRESS = option("HOST:PORT", "Of a running Ray cluster.")
-DEBUG = typer.Option("--debug", help="Run the islands in this process, without Ray.")
-QUIET = typer.Option("--quiet", help="Show no progress.")
+from mqap.cli.options import ADDRESS, DEBUG, INSTANCE_ARGUMENT, QUIET, flag_of, named_values, option
 
 
 def solve(
@@ -32,6 +17,9 @@ def solve(
     algorithm: Annotated[
         str | None,
         option("NAME", "For every island: see 'mqap algorithms'. [default: memetic-tabu]"),
+    ] = None,
+    params: Annotated[
+        list[str] | None, option("NAME=VALUE,...", "That algorithm's, as in population=50.")
     ] = None,
     islands: Annotated[int | None, option("N", "How many. [default: one a usable core]")] = None,
     topology: Annotated[
@@ -62,11 +50,13 @@ def solve(
     from mqap import folders
     from mqap.beginnings import warm_start
     from mqap.cli.progress import showing_progress
+    from mqap.cli.summary import conclude
     from mqap.config import gather
     from mqap.job import Job
 
     overrides = {
         "algorithm": algorithm,
+        "params": named_values("--params", params) if params else None,
         "islands": islands,
         "topology": topology,
         "time": time,
@@ -85,18 +75,3 @@ def solve(
         result = job.run(address, debug, folder, force, callback)
     problem.write_po(po, result.instance, result.front.costs, result.front.layouts)
     conclude(result)
-
-
-def flag_of(key: str) -> str:
-    return "--" + key.replace("_", "-")
-
-
-def conclude(result: "Result") -> None:
-    from mqap.cli.summary import summary
-    from mqap.interrupts import EXIT_CODES
-    from mqap.reports.run_page import write_run_page
-
-    if result.folder:
-        write_run_page(result, result.folder)
-    print("\n".join(summary(result)))
-    raise typer.Exit(EXIT_CODES.get(result.stopped_by, 0))

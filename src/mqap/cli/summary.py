@@ -4,11 +4,13 @@ import shlex
 from collections.abc import Sequence
 
 import numpy as np
+import typer
 
 from mqap import run_folder, summaries
 from mqap.cli.terminal import printable, table
 from mqap.instances.errors import counted
 from mqap.interrupts import EXIT_CODES
+from mqap.reports.run_page import write_run_page
 from mqap.result import IslandSummary, Progress, Result
 
 _ENDINGS = {
@@ -22,7 +24,14 @@ _ENDINGS = {
 }
 
 
-def summary(result: Result) -> list[str]:
+def conclude(result: Result) -> None:
+    if result.folder:
+        write_run_page(result, result.folder)
+    print("\n".join(_summary(result)))
+    raise typer.Exit(EXIT_CODES.get(result.stopped_by, 0))
+
+
+def _summary(result: Result) -> list[str]:
     thinned = "The front grew too large to keep whole, so this is an even sample of it."
     proved = "Every layout was tried: this is proved to be the true front."
     folder = shlex.quote(str(result.folder))

@@ -10,22 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mqap.algorithms.exact import Exact
-from mqap.algorithms.protocol import Budget, Context
 from mqap.experiments.store import Store
 from mqap.experiments.trial import Trial
 from mqap.indicators import measures
 from mqap.indicators.measures import Points
 from mqap.indicators.ranking import Panel
 from mqap.indicators.scoring import INDICATORS, Basis, Gathering, Scorer, Source
+from mqap.indicators.true_fronts import true_front
 from mqap.instances.arrays import Flags, Floats
 from mqap.instances.catalogue import reference_for
-from mqap.instances.instance import Instance
-from mqap.instances.reduction import Reduction
 
-TIMINGS = ("seconds", "cpu_seconds")
-_MOST_LAYOUTS = math.factorial(10)  # enumerated in about a second
-_MOST_ENUMERATED_OBJECTIVES = 4  # with more, most layouts may be on the front
+EFFORTS = ("seconds", "cpu_seconds", "evaluations")
 _PANEL_FRONTS, _PANEL_POINTS = 300, 3_000_000
 
 
@@ -51,8 +46,9 @@ class Scores:
     Attributes:
         basis: None if no trial found a point.
         samples: Each trial's value of the deciding indicator.
-        summaries: By indicator or timing, and then by setup.
+        summaries: By indicator or effort, and then by setup.
         failures: How many trials failed, and `errors` why the first did.
+        rested: How many trials came to rest before their limit, without proving their front.
         ranked_against: The number of fronts that dominance ranks count among.
     """
 
@@ -63,6 +59,7 @@ class Scores:
     finished: Counter[str] = field(default_factory=Counter)
     failures: Counter[str] = field(default_factory=Counter)
     errors: dict[str, str] = field(default_factory=dict)
+    rested: Counter[str] = field(default_factory=Counter)
     thinned: int = 0
     ranked_against: int = 0
 
@@ -79,14 +76,14 @@ class Analysis:
         scores, scorer = self._scores, self.scorer
         panel = scorer and self._panel(scorer.basis)
         for setup in (one.name for one in self._store.setups):
-            columns = {name: array("d") for name in (*INDICATORS, *TIMINGS)}
+            columns = {name: array("d") for name in (*INDICATORS, *EFFORTS)}
             for trial in self._store.trials(scores.instance, setup):
                 values = {}
                 if trial.error is None and scorer and panel:
                     points = points_of(trial, self._instance.maximize)
                     values = scorer.scores(points, panel.rank(points))
-                    timings = {name: getattr(trial, name) for name in TIMINGS}
-                    for name, value in (values | timings).items():
+                    efforts = {name: getattr(trial, name) for name in EFFORTS}
+                    for name, value in (values | efforts).items():
                         if not math.isnan(value):
                             columns[name].append(value)
                 on_trial(trial, values)
@@ -104,6 +101,7 @@ class Analysis:
             if trial.error is None:
                 seen.add(points_of(trial, instance.maximize))
                 scores.finished[trial.setup] += 1
+                scores.rested[trial.setup] += trial.stopped_by == "idle" and not trial.proved
                 scores.thinned += trial.thinned
                 self._points += len(trial.front)
                 proved |= trial.proved
@@ -113,7 +111,7 @@ class Analysis:
         if not seen.largest:
             return None
         true = None if proved else true_front(instance)
-        source: Source = "true" if proved or true is not None else "pooled"
+        source: Source = "proved" if proved or true is not None else "pooled"
         reference = seen.pooled() if true is None else true
         scorer = Scorer(
             instance.objectives, instance.maximize, seen, reference, source, reference_for(instance)
@@ -142,19 +140,3 @@ def finished_trials(store: Store, instance: str, setup: str) -> Iterator[Trial]:
 
 def points_of(trial: Trial, maximize: Flags) -> Points:
     return measures.as_points(trial.front.costs, maximize)
-
-
-def true_front(instance: Instance) -> Points | None:
-    """By trying every layout, if that is quick and exact."""
-    reduction = Reduction(instance)
-    problem = reduction.problem
-    layouts = math.perm(problem.size, problem.size - problem.dummies)
-    if layouts > _MOST_LAYOUTS or problem.objectives > _MOST_ENUMERATED_OBJECTIVES:
-        return None
-    search = Exact(problem, Exact.Params(), Context(seed=0))
-    while not (step := search.step(Budget())).idle:
-        pass
-    if not (step.proved and reduction.is_exact):
-        return None
-    found = search.front()
-    return measures.as_points(reduction.front(found.layouts, found.costs).costs, instance.maximize)

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, TypeAdapter
+from pydantic import Field, TypeAdapter
 
-from mqap.algorithms.settings import Count, Seconds, Settings, Whole
+from mqap.algorithms.settings import OR_EMPTY, Count, Seconds, Settings, Whole
 from mqap.experiments.analysis_settings import ReportSettings
 from mqap.instances import yaml_file
 from mqap.instances.errors import InputError
@@ -16,8 +16,7 @@ from mqap.instances.validation import validated
 from mqap.instances.yaml_file import Document, Place
 
 ExperimentSource = str | os.PathLike[str] | Mapping[str, Any]
-_OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
-Keys = Annotated[dict[str, Any], _OrEmpty]
+Keys = Annotated[dict[str, Any], OR_EMPTY]
 
 PER_FACILITY = "per_facility"
 
@@ -36,7 +35,7 @@ class ExperimentFile(Settings):
     """For each setup on each instance."""
     stop: Keys = {}  # noqa: RUF012
     seed: Whole = 1
-    report: Annotated[ReportSettings, _OrEmpty] = ReportSettings()
+    report: Annotated[ReportSettings, OR_EMPTY] = ReportSettings()
 
 
 def read(source: ExperimentSource) -> tuple[ExperimentFile, Document]:

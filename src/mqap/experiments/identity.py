@@ -34,8 +34,8 @@ def cell_key(
 
 def code_of(algorithm: type) -> str:
     """A user's algorithm is its module, and those of the user's that this refers to."""
-    if registry.is_built_in(algorithm):
-        return registry.name_of(algorithm)
+    if algorithm.__module__.startswith("mqap."):
+        return registry.reference_to(algorithm)
     modules = own_modules([algorithm])
     installed = sys.modules.get(algorithm.__module__)
     if not modules and installed and algorithm.__module__ not in ("__main__", "builtins"):
@@ -47,16 +47,33 @@ def code_of(algorithm: type) -> str:
 
 
 def _essence(settings: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in settings.items() if key not in _OF_THE_MACHINE}
+    """Without what is unset, so that a later release can add a setting and keep the keys."""
+    essence = {key: one for key, one in _set_ones(settings).items() if key not in _OF_THE_MACHINE}
+    if "params" in essence:
+        essence["params"] = _set_ones(essence["params"])
+        essence["migration"] = {"mode": "async"} | essence["migration"]
+    return essence
+
+
+def _set_ones(settings: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in settings.items() if value is not None}
 
 
 def _text_of(module: Any) -> str:
-    """Without its comments and spacing. Read directly, since `inspect` keeps old texts."""
+    """Without comments, docstrings and spacing. Read directly, as `inspect` keeps old texts."""
     file = getattr(module, "__file__", None) or ""
     if not file.endswith(".py"):
         return str(module.__name__)
     with open(file, "rb") as source:  # noqa: PTH123
-        return ast.unparse(ast.parse(source.read()))
+        tree = ast.parse(source.read())
+    for node in ast.walk(tree):
+        if isinstance(body := getattr(node, "body", None), list):
+            body[:] = [line for line in body if not _is_bare_text(line)]
+    return ast.unparse(tree)
+
+
+def _is_bare_text(line: ast.AST) -> bool:
+    return isinstance(line, ast.Expr) and isinstance(line.value, ast.Constant)
 
 
 def _facts_of(scripted: type) -> str:

@@ -1,5 +1,6 @@
 """Runs the trials that a store lacks, side by side on pools of actors that are reused."""
 
+import logging
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -14,17 +15,19 @@ from mqap.experiments.forecast import Forecast, at_once
 from mqap.experiments.store import Store
 from mqap.experiments.trial import Trial, no_front
 from mqap.instances.errors import InputError, RunError, counted, located
-from mqap.interrupts import StopRequest
+from mqap.interrupts import StopRequest, asks_to_stop
 from mqap.islands.machine import usable_cores
 from mqap.islands.pool import LocalPool, Pool, ray_pools
 from mqap.islands.starting_ray import cluster_address
-from mqap.job import announce_compiling, log
+from mqap.job import announce_compiling
 
 _TICK_SECONDS = 0.5
 _FAILURES_LOGGED = 20
 
+log = logging.getLogger("mqap")
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class ExperimentProgress:
     """`done` counts trials of earlier commands too, and those that `failed`."""
 
@@ -35,7 +38,7 @@ class ExperimentProgress:
     seconds_left: float | None
 
 
-Watcher = Callable[[ExperimentProgress], object]
+ExperimentCallback = Callable[[ExperimentProgress], object]
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class _UnderWay:
 
 class Runner:
     def __init__(
-        self, design: Design, store: Store, request: StopRequest, watch: Watcher | None
+        self, design: Design, store: Store, request: StopRequest, watch: ExperimentCallback | None
     ) -> None:
         self._design, self._store, self._request, self._watch = design, store, request, watch
         self._left = Counter(series for series, _ in design.missing(store.folder, design.series))
@@ -156,7 +159,7 @@ class Runner:
             seconds=now - self._began,
             seconds_left=self._forecast.seconds_left(ages),
         )
-        if self._watch(progress) and progress.done < progress.total:
+        if asks_to_stop(self._watch(progress)) and progress.done < progress.total:
             self._request.reason = self._request.reason or "callback"
 
 
@@ -182,6 +185,6 @@ def _attempt(series: Series, number: int, pool: Pool, request: StopRequest) -> T
         lost = next((island for island in result.islands if island.error or island.restarts), None)
         if lost is None:
             return Trial.of(result, *names)
-        last_line = (lost.error or "it died or hung, and was restarted").strip().splitlines()[-1]
+        last_line = (lost.error or "it raised, died or hung, and restarted").strip().splitlines()[-1]
         cause = f"island {lost.name} failed: {last_line}"
-    return Trial(*names, series.seed(number), no_front(series.instance), error=cause)
+    return Trial(*names, seed=series.seed(number), front=no_front(series.instance), error=cause)

@@ -104,11 +104,15 @@ def _of(model: type[BaseModel]) -> Schema:
     return _mapped(schema, plain)
 
 
-def _mapped(node: Any, change: Callable[[Schema], Schema]) -> Any:
+def _mapped(node: Schema, change: Callable[[Schema], Schema]) -> Schema:
     """A copy, changed from the leaves up."""
-    if isinstance(node, dict):
-        return change({key: _mapped(value, change) for key, value in node.items()})
-    return [_mapped(item, change) for item in node] if isinstance(node, list) else node
+
+    def inner(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(inner, value))
+        return _mapped(value, change) if isinstance(value, dict) else value
+
+    return change({key: inner(value) for key, value in node.items()})
 
 
 KINDS: dict[str, Callable[[], Schema]] = {

@@ -14,7 +14,7 @@ from mqap.indicators.measures import rounded
 from mqap.instances.arrays import Floats
 
 _MOST_EXACT = 50  # values in a sample
-_MOST_ARRANGEMENTS = 13_000  # 8 against 8, or 13 pairs
+_MOST_COUNTING = 50_000_000  # additions: enough for any 50 against 50
 
 
 class Friedman(NamedTuple):
@@ -28,7 +28,7 @@ def rank_sum(first: ArrayLike, second: ArrayLike) -> float:
     """The p-value of the Wilcoxon-Mann-Whitney test, for independent samples.
 
     SciPy's own choice would approximate from 9 values on, and with any tie: it calls three equal
-    values against three others significant.
+    values against three others significant. Its exact method ignores ties.
     """
     ours, theirs = _ranks(first, second)
     n, m, distinct = len(ours), len(theirs), len({*ours, *theirs})
@@ -36,8 +36,8 @@ def rank_sum(first: ArrayLike, second: ArrayLike) -> float:
         return 1.0
     if distinct == n + m and max(n, m) <= _MOST_EXACT:
         return float(stats.mannwhitneyu(ours, theirs, method="exact").pvalue)
-    if math.comb(n + m, n) <= _MOST_ARRANGEMENTS:
-        return _permuted_rank_sum(ours, theirs)
+    if (counted := _counted_rank_sum(ours, theirs)) is not None:
+        return counted
     p = stats.mannwhitneyu(ours, theirs, method="asymptotic").pvalue
     return max(float(p), least_rank_sum(n, m))
 
@@ -50,11 +50,8 @@ def signed_rank(first: ArrayLike, second: ArrayLike) -> float:
         return 1.0
     if len(set(ranks)) == len(ranks) <= _MOST_EXACT:
         return float(stats.wilcoxon(signed, method="exact").pvalue)
-    if 2 ** len(ranks) <= _MOST_ARRANGEMENTS:
-        flips = stats.permutation_test(
-            (signed,), np.sum, permutation_type="samples", n_resamples=np.inf, vectorized=True
-        )
-        return float(flips.pvalue)
+    if len(ranks) <= _MOST_EXACT:
+        return _counted_signed_rank(signed)
     p = stats.wilcoxon(signed, method="asymptotic", correction=True).pvalue
     return max(float(p), least_signed_rank(len(ranks)))
 
@@ -92,7 +89,8 @@ def friedman(table: ArrayLike) -> Friedman:
         all_tied = (ranks == ranks[0, 0]).all()
         p = 1.0 if all_tied else float(stats.friedmanchisquare(*ranks.T).pvalue)
         # The chi-squared approximation can fall below the chance that all rows agree.
-        p = max(p, math.exp((1 - rows) * math.lgamma(columns + 1)))
+        orders = list(map(_log_orders, ranks))
+        p = max(p, math.exp(max(orders) - sum(orders)))
     return Friedman(ranks.mean(axis=0).tolist(), p)
 
 
@@ -103,6 +101,10 @@ def least_rank_sum(n: int, m: int) -> float:
 
 def least_signed_rank(pairs: int) -> float:
     return min(1.0, 2.0 ** (1 - pairs))
+
+
+def pairs_tested(setups: int, has_baseline: bool) -> int:
+    return max(1, setups - 1 if has_baseline else math.comb(setups, 2))
 
 
 def trials_needed(alpha: float, family: int) -> int:
@@ -121,11 +123,41 @@ def _ranks(first: ArrayLike, second: ArrayLike) -> tuple[tuple[float, ...], tupl
 
 
 @lru_cache(maxsize=4096)
-def _permuted_rank_sum(ours: tuple[float, ...], theirs: tuple[float, ...]) -> float:
-    if min(len(ours), len(theirs)) == 1:  # SciPy wants two values in each sample
-        (lone,), ranks = min(ours, theirs, key=len), np.array(ours + theirs)
-        return min(1.0, 2 * float(min((ranks <= lone).mean(), (ranks >= lone).mean())))
-    test = stats.permutation_test(
-        (ours, theirs), lambda x, _, axis: x.sum(axis=axis), n_resamples=np.inf, vectorized=True
-    )
-    return float(test.pvalue)
+def _counted_rank_sum(ours: tuple[float, ...], theirs: tuple[float, ...]) -> float | None:
+    """Over every way to deal the ranks out. None if that would take long.
+
+    Ranks are doubled to be whole, and counted from the commonest, which then adds nothing to a
+    sum. So a large sample that is nearly all ties, where the normal curve fits worst, is quick.
+    """
+    ranks = np.rint(2 * np.array(ours + theirs)).astype(np.int64)
+    ranks -= stats.mode(ranks).mode
+    others = ranks[ranks != 0]
+    most, lowest, width = min(len(ours), len(others)), others[others < 0].sum(), abs(others).sum()
+    if len(others) * most * width > _MOST_COUNTING:
+        return None
+    ways = np.zeros((most + 1, width + 1))  # by how many of the others are ours, and their sum
+    ways[0, -lowest] = 1
+    for rank in others:
+        ways[1:] += np.roll(ways[:-1], rank, axis=1)
+    chances = stats.hypergeom.pmf(range(most + 1), len(ranks), len(others), len(ours))
+    return _two_sided((chances / ways.sum(axis=1)) @ ways, ranks[: len(ours)].sum() - lowest)
+
+
+def _counted_signed_rank(signed: Floats) -> float:
+    """Over every choice of signs."""
+    doubled = np.rint(2 * abs(signed)).astype(np.int64)
+    chances = np.zeros(doubled.sum() + 1)
+    chances[0] = 1
+    for rank in doubled:
+        chances = (chances + np.roll(chances, rank)) / 2
+    return _two_sided(chances, doubled[signed > 0].sum())
+
+
+def _two_sided(chances: Floats, observed: int) -> float:
+    return min(1.0, 2 * float(min(chances[: observed + 1].sum(), chances[observed:].sum())))
+
+
+def _log_orders(ranks: Floats) -> float:
+    """The logarithm of how many different orders these ranks have."""
+    ties = np.unique(ranks, return_counts=True)[1]
+    return math.lgamma(len(ranks) + 1) - sum(math.lgamma(count + 1) for count in ties)

@@ -76,12 +76,13 @@ class Store:
         with stored.reading(folder / RECORD, "the record of an mqap experiment"):
             record = json.loads((folder / RECORD).read_bytes())
             stored.check_format(record["format"], FORMAT)
-            plain = {key: record[key] for key in ("name", "seed", "trial_count", "report")}
-            cells = (Cell(**cell) for cell in record["cells"])
+            plain = {key: record[key] for key in ("name", "seed", "report")}
+            cells = (stored.made_of(Cell, cell) for cell in record["cells"])
             return cls(
                 folder,
+                trial_count=record["trials"],
                 instances=record["instances"],
-                setups=tuple(Setup(**setup) for setup in record["setups"]),
+                setups=tuple(stored.made_of(Setup, setup) for setup in record["setups"]),
                 cells={(cell.instance, cell.setup): cell for cell in cells},
                 **plain,
             )
@@ -107,7 +108,7 @@ class Store:
             "format": FORMAT,
             "name": name,
             "seed": seed,
-            "trial_count": trial_count,
+            "trials": trial_count,
             "report": report,
             "instances": keys,
             "setups": [asdict(setup) for setup in setups],

@@ -1,7 +1,7 @@
 """One run of one setup on one instance, and the file that keeps it."""
 
 import json
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import KW_ONLY, asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -12,11 +12,10 @@ from mqap.instances import stored
 from mqap.instances.errors import InputError
 from mqap.instances.front import Front
 from mqap.instances.instance import Instance
-from mqap.result import Result, Snapshot
+from mqap.result import SNAPSHOT_NUMBERS, Result, Snapshot, snapshot_of
 
 FORMAT = 1
 _WHAT = "a trial that mqap stored"
-_MOMENT = ("seconds", "cpu_seconds", "evaluations", "points", "quality")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +28,14 @@ class Trial:
         history: Its last snapshot is the end of the run.
         seconds: Of search, on the wall clock.
         cpu_seconds: Summed over the islands, as `generations` and `evaluations` are.
-        migrants: Those that islands took from their mailboxes.
+        received: The migrants that islands took from their mailboxes.
         details: The version of mqap, and each island's totals.
     """
 
     instance: str
     setup: str
     number: int
+    _: KW_ONLY
     seed: int
     front: Front = field(repr=False)
     history: tuple[Snapshot, ...] = field(default=(), repr=False)
@@ -46,7 +46,7 @@ class Trial:
     cpu_seconds: float = 0.0
     generations: int = 0
     evaluations: int = 0
-    migrants: int = 0
+    received: int = 0
     thinned: bool = False
     proved: bool = False
     details: dict[str, Any] = field(default_factory=dict, repr=False)
@@ -58,16 +58,16 @@ class Trial:
             instance,
             setup,
             number,
-            result.seed,
-            result.front,
-            result.history,
+            seed=result.seed,
+            front=result.front,
+            history=result.history,
             stopped_by=result.stopped_by,
             seconds=result.seconds,
             startup_seconds=result.startup_seconds,
             cpu_seconds=sum(island.cpu_seconds for island in islands),
             generations=sum(island.generations for island in islands),
             evaluations=sum(island.evaluations for island in islands),
-            migrants=sum(island.received for island in islands),
+            received=sum(island.received for island in islands),
             thinned=result.thinned,
             proved=result.proved,
             details={"mqap": __version__, "islands": [asdict(island) for island in islands]},
@@ -84,7 +84,7 @@ def no_front(instance: Instance) -> Front:
 def write(trial: Trial, file: BinaryIO) -> None:
     record = {one.name: getattr(trial, one.name) for one in fields(trial) if one.name != "front"}
     record["history"] = [
-        [*(getattr(moment, name) for name in _MOMENT), len(moment.costs)]
+        [*(getattr(moment, name) for name in SNAPSHOT_NUMBERS), len(moment.costs)]
         for moment in trial.history
     ]
     front = trial.front
@@ -108,8 +108,5 @@ def read(path: Path) -> Trial:
         layouts, moments = arrays["layouts"].astype(np.int64), record.pop("history")
         ends = np.cumsum([len(layouts), *(moment.pop() for moment in moments)])
         costs, *samples = np.split(arrays["costs"], ends[:-1])
-        history = tuple(
-            Snapshot(**dict(zip(_MOMENT, moment, strict=True)), costs=sample)
-            for moment, sample in zip(moments, samples, strict=True)
-        )
-        return Trial(front=Front(costs, layouts), history=history, **record)
+        history = tuple(snapshot_of(*moment) for moment in zip(moments, samples, strict=True))
+        return stored.made_of(Trial, record | {"front": Front(costs, layouts), "history": history})

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from math import comb
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -70,7 +69,7 @@ class Verdicts:
         self.ranks, self.friedman_p = self._ranked(present)
 
         self.baseline = baseline if baseline in present else None
-        self.family = max(1, len(present) - 1 if self.baseline else comb(len(present), 2))
+        self.family = statistics.pairs_tested(len(present), bool(self.baseline))
         self.control = self.baseline or (self.leader if len(present) > MOST_PAIRED else None)
         self.pairs: list[Pair] = (
             [(one, self.control) for one in present if one != self.control]

@@ -15,8 +15,8 @@ from mqap.indicators.functions import (
     igd,
     igd_plus,
     normalize,
+    points,
     share_found,
-    size,
     spread,
 )
 
@@ -31,7 +31,7 @@ __all__ = [
     "igd",
     "igd_plus",
     "normalize",
+    "points",
     "share_found",
-    "size",
     "spread",
 ]

@@ -14,8 +14,10 @@ from mqap.instances.errors import InputError, counted
 
 Senses: TypeAlias = bool | Sequence[bool] | Flags
 
+_MOST_COLUMNS = 255  # that moocore takes
 
-def size(front: ArrayLike, *, maximize: Senses = False) -> int:
+
+def points(front: ArrayLike, *, maximize: Senses = False) -> int:
     """The number of distinct, non-dominated points."""
     return len(_checked([front], maximize)[0][0])
 
@@ -139,6 +141,8 @@ def _checked(fronts: Iterable[object], maximize: Senses) -> tuple[list[Points], 
             "Compare fronts of one problem."
         )
     objectives = widths[0] if widths else max(flags.size, 1)
+    if objectives > _MOST_COLUMNS:
+        raise InputError(f"the costs have {objectives:,} columns. Give a row for each point.")
     if flags.ndim and len(flags) != objectives:
         raise InputError(
             f"`maximize` has {counted(len(flags), 'flag')} for {counted(objectives, 'objective')}. "

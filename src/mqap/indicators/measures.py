@@ -72,7 +72,7 @@ def hypervolume(scaled: Points, approximate: bool) -> float:
     if not len(inside):
         return 0.0
     if approximate:
-        return float(moocore.hv_approx(inside, CORNER, nsamples=RAYS))
+        return float(moocore.hv_approx(inside, CORNER, nsamples=RAYS, method="Rphi-FWE+"))
     return float(moocore.hypervolume(inside, CORNER))
 
 

@@ -11,7 +11,7 @@ from mqap.indicators.measures import Points, Scale
 from mqap.instances.arrays import Flags
 from mqap.instances.catalogue import Reference
 
-Source: TypeAlias = Literal["true", "given", "pooled"]
+Source: TypeAlias = Literal["proved", "given", "pooled"]
 
 _MERGED_AT = 5_000  # waiting points
 _MOST_PAIRS = 5 * 10**7  # of a front's and the reference's points, for IGD+ and epsilon
@@ -26,7 +26,9 @@ class Indicator(NamedTuple):
 
 
 INDICATORS = {
-    "hypervolume": Indicator("Hypervolume", True, "on normalised costs, up to 1.1"),
+    "hypervolume": Indicator(
+        "Hypervolume", True, "on normalised costs, with the reference point at 1.1"
+    ),
     "best_known_share": Indicator("Share of the best known", True, "by hypervolume"),
     "gd": Indicator("GD", False, "mean distance to the reference front, in raw costs"),
     "igd": Indicator("IGD", False, "mean distance from the reference front, normalised"),

@@ -1,5 +1,6 @@
 """An experiment's answer in words: which setup is better, where, and how surely."""
 
+from collections import Counter
 from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
@@ -75,7 +76,8 @@ def _headline(verdicts: Verdicts, subject: str, others: list[str]) -> str:
     if not (beaten or winners) and outcomes <= {"too few"}:
         return "Too few trials to tell which setup is better."
     if verdicts.baseline:
-        return f"Against {subject}, {_beside_the_baseline(verdicts, subject, winners, beaten)}."
+        others_are = _beside_the_baseline(verdicts, subject, winners, beaten)
+        return f"Against the baseline {subject}: {others_are}."
     if winners and (subject != verdicts.leader or len(verdicts.means) == 1):
         return f"No setup is clearly the best: {_are(winners)} better than {subject} in some tests."
     if winners:
@@ -141,7 +143,10 @@ def _against(verdicts: Verdicts, setup: str, rival: str) -> str:
     if effects := [test.effect for test in tests.values() if test.outcome != "too few"]:
         effect = median(effects)
         size = next(word for least, word in _EFFECTS if round(abs(effect - 0.5), 2) >= least)
-        text += f" {'Median A12' if len(effects) > 1 else 'A12'} {effect:.2f} ({size})."
+        is_sure = any(test.outcome in ("better", "worse") for test in tests.values())
+        text += f" {'Median A12' if effects[1:] else 'A12'} {effect:.2f}"
+        text += f" ({size})" if is_sure else ""
+        text += f", from {min(effects):.2f} to {max(effects):.2f}." if effects[1:] else "."
     across = verdicts.across(setup, rival)
     if across and across.outcome != "too few":
         text += f" Across instances: {_OUTCOMES[across.outcome]} (p = {p_value(across.adjusted)})."
@@ -165,6 +170,11 @@ def _cautions(findings: Findings) -> list[str]:
         cautions.append(f"A setup has no result on {counted(partial, 'instance')}: {treated}.")
     if rough := [one.instance for one in scores if one.basis and one.basis.approximate]:
         cautions.append(f"Hypervolume is approximated on {_listed(rough)}.")
+    if rested := sum((one.rested for one in scores), Counter[str]()):
+        cautions.append(
+            f"{_listed(list(rested))} came to rest before the limit, in "
+            f"{counted(rested.total(), 'trial')}. The parameter restarts makes a search go on."
+        )
     if thinned := sum(one.thinned for one in scores):
         cautions.append(f"The front grew too large and was thinned in {counted(thinned, 'trial')}.")
     return cautions
@@ -180,7 +190,7 @@ def _uneven_effort(findings: Findings) -> list[str]:
     order = sorted((setup for setup in used if used[setup]), key=used.__getitem__)
     if not order or (ratio := used[order[-1]] / used[order[0]]) < _UNEVEN_CPU:
         return []
-    return [f"The work was not equal: {order[-1]} used {ratio:,.1f} times the CPU of {order[0]}."]
+    return [f"CPU time was not equal: {order[-1]} used {ratio:,.1f} times that of {order[0]}."]
 
 
 def _gaps(findings: Findings) -> list[str]:

@@ -8,7 +8,7 @@ from mqap.choosing import Choice
 from mqap.instances.csv_text import csv_line
 from mqap.instances.errors import InputError
 from mqap.instances.instance import Instance
-from mqap.instances.text import write_asked_for
+from mqap.instances.text import check_free, write_asked_for
 from mqap.instances.today import Today
 
 _WIDEST_COLUMN = 60
@@ -20,8 +20,7 @@ _Row = Sequence[str | float | None]
 def check_target(path: Path, force: bool) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"{path}: layouts are written as CSV or xlsx. End it in .csv or .xlsx.")
-    if path.exists() and not force:
-        raise InputError(f"{path} exists. Choose another name, or replace it with --force.")
+    check_free(path, force)
 
 
 def write_choices(instance: Instance, choices: Sequence[Choice], path: Path) -> None:
@@ -30,7 +29,7 @@ def write_choices(instance: Instance, choices: Sequence[Choice], path: Path) -> 
         content = _workbook(instance, choices, today)
     else:  # without the mark, Excel misreads accents
         content = "".join(map(csv_line, _csv_rows(instance, choices, today))).encode("utf-8-sig")
-    write_asked_for(path, content)
+    write_asked_for(path, [content])
 
 
 def csv_header(instance: Instance) -> list[str]:

@@ -6,16 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from mqap.experiments.analysis import true_front
 from mqap.indicators import measures
-from mqap.indicators.front_files import GivenFront, own_instance, read_fronts, without_noise
 from mqap.indicators.measures import Points
 from mqap.indicators.ranking import Panel
 from mqap.indicators.scoring import Gathering, Scorer, Source
+from mqap.indicators.true_fronts import true_front
 from mqap.instances.arrays import Flags
 from mqap.instances.catalogue import reference_for
 from mqap.instances.errors import InputError, counted, unknown
 from mqap.instances.instance import Instance
+from mqap.reports.front_files import GivenFront, own_instance, read_fronts, without_noise
+
+_MOST_LIKELY_SHARE = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,7 @@ def compare_files(
     if targets:
         best = measures.nondominated(np.vstack(list(map(points_of, targets))))
     elif instance and (true := true_front(instance)) is not None:
-        best, source = without_noise(true), "true"
+        best, source = without_noise(true), "proved"
     else:
         best, source = seen.pooled(), "pooled"
     if not len(best):
@@ -66,7 +68,13 @@ def compare_files(
     scorer = Scorer(objectives, maximize, seen, best, source, best_known)
     panel = Panel(fronts.values(), scorer.basis.scale)
     scores = {name: scorer.scores(points, panel.rank(points)) for name, points in fronts.items()}
-    return Comparison(fronts, scorer, scores, _notes(given, targets, fronts, scorer))
+    doubts = [
+        f"Warning: {name} has {share:.1f} times the hypervolume of the best known front. Check "
+        "that it is a front of the same problem."
+        for name, values in scores.items()
+        if (share := values.get("best_known_share", 0)) > _MOST_LIKELY_SHARE
+    ]
+    return Comparison(fronts, scorer, scores, _notes(given, targets, fronts, scorer) + doubts)
 
 
 def pairwise(
@@ -137,7 +145,7 @@ def _notes(
         if spare := len(one.costs) - len(points):
             notes.append(f"{one.name}: {counted(spare, 'row')} left out as dominated or repeated.")
         if scorer.basis.source != "pooled" and measures.coverage(scorer.reference, points) < 1:
-            true = scorer.basis.source == "true"
+            true = scorer.basis.source == "proved"
             notes.append(
                 f"{one.name} has points beyond the {scorer.basis.source} reference front"
                 f"{', which no layout can have' if true else ''}."

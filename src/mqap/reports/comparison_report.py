@@ -13,12 +13,12 @@ from mqap.reports import latex
 from mqap.reports.comparison import Comparison, pairwise
 from mqap.reports.experiment_tables import basis_table
 from mqap.reports.output import RECORD, Output, holds_a_report
-from mqap.reports.pages import REPORT
 from mqap.reports.tables import Cell, Table, decimals_for, markdown, number
+from mqap.run_folder import PAGE
 
 _MOST_SIDE_BY_SIDE = 10
 _TITLE = "Fronts compared"
-_FILES = (REPORT, RECORD, "indicators.csv", "tables.md", "tables.tex", "reference", "figures")
+_FILES = (PAGE, RECORD, "indicators.csv", "tables.md", "tables.tex", "reference", "figures")
 
 
 def headline(comparison: Comparison) -> str:
@@ -106,8 +106,8 @@ def write(comparison: Comparison, folder: Path, formats: Sequence[str]) -> None:
         figures_by_instance={},
         more_tables=all_tables[-1:],
     )
-    output.write(REPORT, page)
-    output.close({"fronts": list(comparison.fronts), **basis.record()})
+    output.write(PAGE, page)
+    output.close({"kind": "comparison", "fronts": list(comparison.fronts), **basis.record()})
 
 
 def _best_first(comparison: Comparison) -> list[str]:

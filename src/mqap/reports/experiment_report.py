@@ -23,8 +23,8 @@ from mqap.reports.experiment_tables import all_tables
 from mqap.reports.figures import MOST_POINTS, save
 from mqap.reports.findings import Findings
 from mqap.reports.output import Output, encoded, file_stems
-from mqap.reports.pages import REPORT
 from mqap.reports.tables import markdown, markdown_text
+from mqap.run_folder import PAGE
 
 
 def write_report(folder: Path, overrides: Mapping[str, Any] | None = None) -> list[str]:
@@ -51,10 +51,10 @@ def write_report(folder: Path, overrides: Mapping[str, Any] | None = None) -> li
     _write_tables(findings, said, output)
     formats = output.figure_formats(settings.figures)
     with debug_mode(False):  # or Altair validates every part of every chart
-        output.write(REPORT, experiment_page(findings, said))
+        output.write(PAGE, experiment_page(findings, said))
         if formats:
             _write_figures(findings, stems, formats, output)
-    output.close(_record(findings, stems))
+    output.close({"kind": "experiment", **_record(findings, stems)})
     return [*_in_brief(findings, said), "", *_whereabouts(folder, formats)]
 
 
@@ -117,7 +117,7 @@ def _whereabouts(folder: Path, formats: list[str]) -> list[str]:
     files = f"{results_csv.RESULTS}, {results_csv.COMPARISONS}, tables.md, tables.tex"
     command = shlex.join(["mqap", "report", str(folder), "--figures", "pdf"])
     return [
-        f"The report is in {folder / REPORT}",
+        f"The report is in {folder / PAGE}",
         f"Beside it: {files}{', figures/' if formats else ''}",
         *([] if formats else [f"For its figures as files: {command}"]),
     ]

@@ -12,20 +12,26 @@ from mqap.instances.errors import counted
 from mqap.instances.text import number_text
 from mqap.reports.answer import method
 from mqap.reports.findings import Findings
+from mqap.reports.setups_table import setups_table
 from mqap.reports.tables import MARKS, Cell, Table, cells, decimals_for, number, p_value
 
 _MARK_OF: dict[Outcome, str] = {"better": "+", "worse": "-", "tie": "=", "too few": "?"}
-_TIMINGS = {
+_EFFORTS = {
     "seconds": Indicator("Seconds", False, "of search, on the wall clock"),
     "cpu_seconds": Indicator("CPU seconds", False, "summed over the islands"),
+    "evaluations": Indicator("Evaluations", False, "summed over the islands"),
 }
 
 
 def all_tables(findings: Findings, scores: Sequence[Scores], setups: list[str]) -> list[Table]:
     """With rows for `scores` and columns for `setups`. The deciding indicator's comes first."""
-    names = dict.fromkeys([findings.settings.indicator, *INDICATORS, *_TIMINGS])
+    names = dict.fromkeys([findings.settings.indicator, *INDICATORS, *_EFFORTS])
     tables = [_means(findings, scores, setups, name) for name in names]
-    tables[1:1] = [_ranks(findings, setups), _pairs(findings, setups)]
+    tables[1:1] = [
+        _ranks(findings, setups),
+        _pairs(findings, setups),
+        setups_table(findings.store, setups),
+    ]
     tables.append(basis_table({one.instance: one.basis for one in scores if one.basis}))
     return [table for table in tables if table.rows]
 
@@ -50,13 +56,13 @@ def basis_table(bases: Mapping[str, Basis], label: str = "Instance") -> Table:
 
 
 def _means(findings: Findings, scores: Sequence[Scores], setups: list[str], name: str) -> Table:
-    indicator, tested = (INDICATORS | _TIMINGS)[name], name == findings.settings.indicator
+    indicator, tested = (INDICATORS | _EFFORTS)[name], name == findings.settings.indicator
     best_of, rows = max if indicator.higher_is_better else min, []
     for one in scores:
         if summaries := one.summaries.get(name):
             means = [summary.mean for summary in summaries.values()]
             decimals = 1 if name in COUNTS else decimals_for(means)
-            best = best_of(means) if len(set(means)) > 1 and name not in _TIMINGS else None
+            best = best_of(means) if len(set(means)) > 1 and name not in _EFFORTS else None
             marks = _marks(findings, one.instance, setups) if tested else {}
             row = [
                 Cell(_text(found, decimals), found.mean == best, marks.get(setup, ""))
@@ -66,7 +72,7 @@ def _means(findings: Findings, scores: Sequence[Scores], setups: list[str], name
             ]
             rows.append([Cell(one.instance + _qualifier(one, name)), *row])
     note = f"{indicator.meaning[0].upper()}{indicator.meaning[1:]}. Mean (standard deviation)"
-    if name not in _TIMINGS:
+    if name not in _EFFORTS:
         note += f"; {'higher' if indicator.higher_is_better else 'lower'} is better, best in bold"
     if tested and findings.verdicts.pairs:
         against = findings.verdicts.control or "the best mean"

@@ -10,8 +10,6 @@ from mqap import __version__, run_folder
 from mqap.instances.errors import RunError
 from mqap.instances.text import replacing
 
-REPORT = run_folder.PAGE
-
 # The browser itself refuses every request. Vega compiles its expressions, so it needs eval.
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; "
@@ -81,7 +79,7 @@ def page(
 
 def write_page(text: str, folder: Path) -> Path:
     """Stores a page as the folder's `report.html`, whole or not at all."""
-    path = folder / REPORT
+    path = folder / run_folder.PAGE
     try:
         with replacing(path) as file:
             file.write(text.encode("utf-8", "backslashreplace"))

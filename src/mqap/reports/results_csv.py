@@ -24,7 +24,7 @@ COMPARISONS_HEADER = csv_line(
     )
 )
 _FACTS = (
-    *("generations", "evaluations", "migrants", "stopped_by", "thinned"),
+    *("generations", "evaluations", "received", "stopped_by", "thinned"),
     *("seconds", "cpu_seconds", "startup_seconds"),
 )
 _MATCHED_TRIALS, _MATCHED_POINTS = 50, 150_000  # of each setup

@@ -79,7 +79,17 @@ def _today(instance: Instance) -> dict[str, Any] | None:
     today = Today.of(instance)
     if today is None or instance.current is None:
         return None
-    return {"costs": list(today.costs.values()), "layout": instance.current.tolist()}
+    return {
+        "costs": list(today.costs.values()),
+        "layout": instance.current.tolist(),
+        "onlyMoves": [_only_moves(instance, k) for k in range(len(instance.objectives))],
+    }
+
+
+def _only_moves(instance: Instance, k: int) -> bool:
+    """Any change is worse than today on such an objective."""
+    staying = np.arange(len(instance.locations)) == np.asarray(instance.current)[:, np.newaxis]
+    return not (instance.flows[k].any() or instance.linear[k][staying].any())
 
 
 def _plan(instance: Instance) -> dict[str, Any] | None:

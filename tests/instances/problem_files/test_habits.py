@@ -133,7 +133,7 @@ def test_a_new_facility_has_a_blank_location(workdir):
     mqap_command("solve", "p.yaml", "--algorithm", "exact", "--islands", 1, "--out", "run")
     result = mqap.load_result("run")
     assert result.front.costs.tolist() == [[8700, 50], [COST, 0]]
-    assert mqap.pick(result, limits={"moving": 0})[0].moves == {"Paint": ("(new)", "R3")}
+    assert mqap.pick(result, limit={"moving": 0})[0].moves == {"Paint": ("(new)", "R3")}
     shown = mqap_command("pick", "run", "--limit", "moving=0", "--out", "a.csv").stdout
     assert "no location yet: Paint" in shown
     assert "Paint,R3,(new),yes" in (workdir / "a.csv").read_text()

@@ -1,3 +1,4 @@
+import re
 import zipfile
 
 import numpy as np
@@ -192,6 +193,53 @@ def test_a_broken_cell_is_not_taken_for_a_blank(flows_of, workdir, name, old, ne
     rewrite(workdir / name, old, new)
     with pytest.raises(mqap.InputError, match=message):
         flows_of(None, name)
+
+
+@pytest.mark.parametrize(
+    "respelt",
+    [
+        lambda xml: re.sub(rb"<(/?)(?=[a-z])", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x="),
+        lambda xml: xml.replace(b'<c r="C2"', b'<c s="0" r="C2"'),
+        lambda xml: xml.replace(b"><", b">\n <"),
+    ],
+    ids=["prefixes", "order", "indents"],
+)
+@pytest.mark.parametrize(("result", "message"), [("#DIV/0!", "error"), (0, "without a result")])
+def test_nor_is_it_however_the_xml_is_spelt(flows_of, workdir, respelt, result, message):
+    with xlsxwriter.Workbook(workdir / "f.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([[None, "a", "b"], ["a"], ["b", 1]]):
+            sheet.write_row(number, 0, row)
+        sheet.write_formula("C2", "=1/B2", None, result)
+    with zipfile.ZipFile(workdir / "f.xlsx") as archive:
+        xml = archive.read("xl/worksheets/sheet1.xml")
+    rewrite(workdir / "f.xlsx", xml, respelt(xml))
+    with pytest.raises(mqap.InputError, match=f"C2: .* {message}"):
+        flows_of(None, "f.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        (
+            "f.xlsx",
+            b"</sheetData>",
+            b'</sheetData><mergeCells><mergeCell ref="C2:D2"/></mergeCells>',
+        ),
+        ("f.ods", b'office:value="77"', b'office:value="77" table:number-columns-spanned="2"'),
+    ],
+)
+def test_a_merged_number_is_refused_if_it_covers_a_cell_of_the_table(
+    flows_of, workdir, name, old, new
+):
+    rows = [[None, "a", "b", "c"], ["a", None, 77], ["b", 1], ["c", 2]]
+    write_workbook(workdir / name, {"s": rows})
+    rewrite(workdir / name, old, new)
+    with pytest.raises(mqap.InputError, match=r"C2: '77 \(merged\)' stands for several cells"):
+        flows_of(None, name)
+    write_workbook(workdir / name, {"s": [row[:3] for row in rows[:3]]})
+    rewrite(workdir / name, old, new)
+    assert flows_of(None, name).instance.flows.tolist() == [[[0, 77], [1, 0]]]
 
 
 def test_a_date_is_no_number_and_text_is_no_workbook(flows_of, workdir):

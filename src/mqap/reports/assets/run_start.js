@@ -54,10 +54,9 @@ function startTools() {
   listeners.ranges.push(update);
   listeners.view.push(update);
   byId("beat-today").hidden = !DATA.today;
+  const noWorse = (now, k) => (DATA.maximize[k] ? [now, Infinity] : [-Infinity, now]);
   byId("beat-today").onclick = () =>
-    narrow(
-      DATA.today.costs.map((now, k) => (DATA.maximize[k] ? [now, Infinity] : [-Infinity, now])),
-    );
+    narrow(DATA.today.costs.map((now, k) => (DATA.today.onlyMoves[k] ? ANY : noWorse(now, k))));
   byId("zoom").onclick = () => setView(extentsOf(choice.within));
   byId("reset").onclick = () => {
     narrow(OBJECTIVES.map(() => ANY));

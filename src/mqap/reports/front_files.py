@@ -12,6 +12,8 @@ from mqap import run_folder
 from mqap.indicators.measures import rounded
 from mqap.instances import stored
 from mqap.instances.arrays import Floats
+from mqap.instances.checks import allowed_places
+from mqap.instances.costs import agree
 from mqap.instances.csv_text import csv_line
 from mqap.instances.errors import InputError, counted
 from mqap.instances.instance import Instance
@@ -123,9 +125,9 @@ def _has_layouts(header: Row | None, first: Row, instance: Instance) -> bool:
 def _of_layouts(path: Path, instance: Instance) -> GivenFront:
     """Another tool's claims are checked, so that no wrong cost is scored."""
     given = read_layouts(path, instance)
-    costs = instance.evaluate(given.layouts).astype(np.float64)
+    costs = instance.evaluate(given.layouts)
     stated = costs if given.stated_costs is None else given.stated_costs
-    wrong = ~np.isclose(stated, costs, rtol=1e-12, atol=0)
+    wrong = ~agree(stated, costs)
     if wrong.any():
         row, k = np.argwhere(wrong)[0]
         raise InputError(
@@ -133,13 +135,13 @@ def _of_layouts(path: Path, instance: Instance) -> GivenFront:
             f"{number_text(float(costs[row, k]))}, not {number_text(float(stated[row, k]))}. "
             f"Check that it is a front of {instance.name}."
         )
-    allowed = instance.allowed[np.arange(len(instance.facilities)), given.layouts].all(axis=1)
+    allowed = allowed_places(instance.allowed, given.layouts).all(axis=1)
     if not allowed.all():
         raise InputError(
             f"{path}, line {given.lines[allowed.argmin()]}: this layout breaks a rule of "
             f"{instance.name}. 'mqap evaluate' says which. Leave it out."
         )
-    return GivenFront(str(path), costs, notes=given.notes)
+    return GivenFront(str(path), costs.astype(np.float64), notes=given.notes)
 
 
 def _cost_columns(

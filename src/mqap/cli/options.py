@@ -1,0 +1,47 @@
+"""The arguments and options that several commands share."""
+
+import re
+from typing import Any
+
+import typer
+
+from mqap.instances.errors import InputError
+
+# A name may hold commas and equals signs; a value holds neither.
+_PAIR = re.compile(r"(.+?)=([^=,]*)(?:,|\Z)", re.DOTALL)
+
+INSTANCE_ARGUMENT = typer.Argument(
+    metavar="INSTANCE",
+    help="The problem: a problem file, a workbook, a file of matrices, or a name from "
+    "'mqap instances'.",
+    show_default=False,
+)
+
+
+def option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+ADDRESS = option("HOST:PORT", "Of a running Ray cluster.")
+DEBUG = typer.Option("--debug", help="Run the islands in this process, without Ray.")
+QUIET = typer.Option("--quiet", help="Show no progress.")
+
+
+def flag_of(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def named_values(flag: str, texts: list[str]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts:
+        matches = list(_PAIR.finditer(text))
+        if not matches or "".join(match[0] for match in matches) != text:
+            raise InputError(
+                f"{flag}: cannot read {text!r}. Write NAME=VALUE, with commas between several and "
+                "none inside a number."
+            )
+        for name, value in (match.groups() for match in matches):
+            if name.strip() in pairs:
+                raise InputError(f"{flag}: {name} is given twice. Keep one.")
+            pairs[name.strip()] = value.strip()
+    return pairs

@@ -1,0 +1,29 @@
+"""The true front of a small instance, to measure others against."""
+
+import math
+
+from mqap.algorithms.exact import Exact
+from mqap.algorithms.protocol import Budget, Context
+from mqap.indicators import measures
+from mqap.indicators.measures import Points
+from mqap.instances.instance import Instance
+from mqap.instances.reduction import Reduction
+
+_MOST_LAYOUTS = math.factorial(10)  # enumerated in about a second
+_MOST_ENUMERATED_OBJECTIVES = 4  # with more, most layouts may be on the front
+
+
+def true_front(instance: Instance) -> Points | None:
+    """By trying every layout, if that is quick and exact."""
+    reduction = Reduction(instance)
+    problem = reduction.problem
+    layouts = math.perm(problem.size, problem.size - problem.dummies)
+    if layouts > _MOST_LAYOUTS or problem.objectives > _MOST_ENUMERATED_OBJECTIVES:
+        return None
+    search = Exact(problem, Exact.Params(), Context(seed=0))
+    while not (step := search.step(Budget())).idle:
+        pass
+    if not (step.proved and reduction.is_exact):
+        return None
+    found = search.front()
+    return measures.as_points(reduction.front(found.layouts, found.costs).costs, instance.maximize)

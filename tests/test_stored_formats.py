@@ -1,0 +1,94 @@
+"""What a release has stored must always open, whole. The fixtures are never changed."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+import mqap
+from mqap.experiments.identity import seed_of
+
+from fixtures.write import STUDY, WRITERS
+from support.commands import mqap_command, refusal
+from support.places import FIXTURES
+from support.problems import as_set, true_front
+from support.trials import rows_of
+
+
+def copy_of(fixture):
+    return shutil.copytree(FIXTURES / fixture, "copy")
+
+
+def test_every_format_has_its_fixture():
+    assert [name for name in WRITERS if not (FIXTURES / name).is_dir()] == []
+
+
+def test_run_format_1():
+    result = mqap.load_result(FIXTURES / "run-format-1")
+    instance = result.instance
+    assert as_set(result.front.costs) == true_front(instance)
+    assert (instance.facilities[-2:], instance.maximize.tolist()) == (("Café", "=1+1"), [0, 1, 0])
+    assert (instance.current.tolist(), instance.floors.sum()) == ([0, 6, 2, 3, 4, 5], 3)
+    assert [island.algorithm for island in result.islands] == ["memetic-tabu", "pasmoqap"]
+    assert (result.seed, len(result.edges), result.history[-1].points) == (1, 2, len(result.front))
+
+
+@pytest.mark.parametrize("fixture", ["run-format-1", "checkpoint-format-1"])
+def test_format_1_goes_on(fixture, workdir, caplog):
+    before = mqap.load_result(copy_of(fixture))
+    after = mqap.resume("copy", generations=20, debug=True)
+    assert as_set(after.front.costs) == true_front(after.instance)
+    assert after.islands[0].generations == before.islands[0].generations + 20
+    assert "damaged" not in caplog.text
+    assert "goes on from the front" not in caplog.text
+
+
+def test_experiment_format_1_gives_its_results_again(workdir):
+    stored = rows_of(FIXTURES / "experiment-format-1" / "results.csv")
+    assert mqap_command("report", copy_of("experiment-format-1")).returncode == 0
+    again = rows_of(workdir / "copy" / "results.csv")
+    assert [{column: row[column] for column in stored[0]} for row in again] == stored
+    assert [row["status"] for row in stored] == ["done"] * 4 + ["failed"] * 2
+    instance = mqap.load("KC10-2fl-1rl")
+    for trial in mqap.load_trials("copy", setup="tabu"):
+        assert np.array_equal(instance.evaluate(trial.front.layouts), trial.front.costs)
+
+
+def test_the_trials_of_format_1_are_not_run_again(workdir):
+    working = {name: STUDY["setups"][name] for name in ("tabu", "genetic")}
+    result = mqap.run_experiment(STUDY | {"setups": working}, copy_of("experiment-format-1"))
+    assert (result.reused, result.finished) == (4, 0)
+    assert seed_of(1, "KC10-2fl-1rl", "a", 1) == 123449564657391
+
+
+def changed(path, **changes):
+    if path.suffix == ".json":
+        path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+        return
+    with np.load(path) as archive:
+        arrays = dict(archive)
+    if "format" in arrays:
+        arrays |= changes
+    else:
+        record = json.loads(arrays["record"].tobytes()) | changes
+        arrays["record"] = np.frombuffer(json.dumps(record).encode(), np.uint8)
+    np.savez(path, **arrays)
+
+
+VERSIONED = [
+    ("run-format-1", "run.json", ["pick"]),
+    ("run-format-1", "instance.npz", ["pick"]),
+    ("checkpoint-format-1", "checkpoint-2.npz", ["resume", "--generations=1", "--debug"]),
+    ("experiment-format-1", "experiment.json", ["report"]),
+    ("experiment-format-1", "trials/*/1.npz", ["report"]),
+]
+
+
+@pytest.mark.parametrize(("fixture", "file", "command"), VERSIONED)
+def test_a_new_key_is_passed_over_and_a_newer_format_refused(workdir, fixture, file, command):
+    path = next((workdir / copy_of(fixture)).glob(file))
+    changed(path, format=2)
+    assert f"{path.name}: it has format 2, and this mqap reads up to 1" in refusal(*command, "copy")
+    changed(path, format=1, novelty=7)
+    assert mqap_command(*command, "copy").returncode == 0
