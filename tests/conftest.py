@@ -42,5 +42,5 @@ def workdir(tmp_path, monkeypatch):
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"ray_home", "cluster", "user", "browser"} & set(item.fixturenames):
+        if {"ray_home", "cluster", "user", "chromium"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)

@@ -19,6 +19,8 @@ from support.places import ROOT
 from support.probes import Wanderer
 from support.problems import random_instance
 
+pytestmark = pytest.mark.slow
+
 NAME = "KC30-3fl-1uni"
 ONE = {"islands": 1, "seed": 5}
 

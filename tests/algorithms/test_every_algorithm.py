@@ -16,7 +16,7 @@ from support.problems import (
     random_problem,
 )
 
-pytestmark = pytest.mark.parametrize("name", registry.BUILT_IN)
+pytestmark = [pytest.mark.parametrize("name", registry.BUILT_IN), pytest.mark.slow]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -31,7 +31,7 @@ def test_fronts_are_true_and_keep_the_rules(name, kind):
 
 
 def test_it_conforms(name):
-    assert len(check_algorithm(name)) == 7
+    assert len(check_algorithm(name)) == 8
 
 
 def test_a_seed_and_a_generation_limit_give_the_same_file(name, workdir):

@@ -243,7 +243,7 @@ def test_the_suite_notices_a_hang():
 
 @pytest.mark.parametrize("name", ["moead", "sms-emoa", "nsga2"])
 def test_the_pymoo_adapter_conforms(name):
-    assert len(check_algorithm(PYMOO, {"algorithm": name, "population": 12})) == 6
+    assert len(check_algorithm(PYMOO, {"algorithm": name, "population": 12})) == 7
 
 
 @pytest.mark.parametrize("name", ["moead", "sms-emoa"])

@@ -35,7 +35,7 @@ def test_the_generators_flags_rebuild_a_published_instance(workdir):
         ("uniform a.dat --correlations 2", "from -1 to 1"),
         ("uniform a.dat --objectives 11", "1 to 10 objectives"),
         ("uniform a.dat --objectives 4 --correlations 0 --correlations 1", "once for each"),
-        ("uniform no/a.dat", "cannot be written"),
+        ("uniform /dev/null/a.dat", "cannot be written"),
     ],
 )
 def test_bad_generator_flags(workdir, arguments, message):

@@ -135,7 +135,7 @@ def test_a_today_that_breaks_a_rule_is_pointed_out(workdir):
         ("nowhere", "cannot be read"),
         ("run/front.csv", "Give the folder"),
         ("run --knee --weights walking=1", "Give one of them"),
-        ("run --weights 2,1", "Write NAME=NUMBER"),
+        ("run --weights 2,1", "Write NAME=VALUE"),
         ("run --limit walking=1,000", "cannot read 'walking=1,000'"),
         ("run --limit walking=1e999", "finite number"),
         ("run --limit walking=1 --limit walking=2", "given twice"),

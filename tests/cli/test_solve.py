@@ -93,3 +93,11 @@ def test_bad_input_gets_one_message_before_anything_starts(workdir, arguments, m
         (workdir / name).write_text(text)
     assert message in refusal("solve", *arguments.split())
     assert not (workdir / "runs").exists()
+
+
+def test_params_are_the_algorithms(workdir):
+    flags = "KC10-2fl-1rl --islands=1 --generations=1 --algorithm=nsga2 --quiet --params"
+    mqap_command("solve", *flags.split(), "population=6,mutation=inversion", "--out", "run")
+    params = mqap.load_result("run").config["islands"][0]["params"]
+    assert (params["population"], params["mutation"]) == (6, "inversion")
+    assert "--params: unknown key 'populaton'" in refusal("solve", *flags.split(), "populaton=6")

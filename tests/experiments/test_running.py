@@ -27,6 +27,8 @@ STUDY = {
 FRAGILE = """
 from mqap.algorithms.nsga2 import Nsga2
 
+pytestmark = pytest.mark.slow
+
 SEEN = set()
 
 class Fragile(Nsga2):
@@ -136,7 +138,7 @@ def test_only_what_is_new_or_changed_runs(workdir, no_report, caplog):
 def test_a_trial_is_the_run_that_solve_makes_with_its_seed(workdir, no_report):
     run()
     instance = mqap.load("KC10-2fl-1rl")
-    for trial in mqap.load_trials("out", instance.name, "a"):
+    for trial in mqap.load_trials("out", instance=instance.name, setup="a"):
         alone = mqap.solve(instance, algorithm="nsga2", islands=1, generations=3, seed=trial.seed)
         assert np.array_equal(trial.front.layouts, alone.front.layouts)
         assert np.array_equal(trial.front.costs, instance.evaluate(trial.front.layouts))

@@ -86,7 +86,7 @@ def test_it_says_where_and_how_surely():
     said = answer(findings([[1, 2], [1, 1]], trials=5))
     assert said.details == [
         "b against a: better on i0 (p = 0.0079); no significant difference on i1. "
-        "Median A12 0.75 (large), from 0.00 to 1.00."
+        "Median A12 0.75 (large), from 0.50 to 1.00."
     ]
 
 

@@ -16,6 +16,8 @@ from mqap.reports.experiment_report import write_report
 from support.problems import true_front
 from support.trials import by_level, large_instance, made_up, near, rows_of
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_indicator_may_decide():
     assert IndicatorName.__args__ == tuple(INDICATORS)

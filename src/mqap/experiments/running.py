@@ -185,6 +185,8 @@ def _attempt(series: Series, number: int, pool: Pool, request: StopRequest) -> T
         lost = next((island for island in result.islands if island.error or island.restarts), None)
         if lost is None:
             return Trial.of(result, *names)
-        last_line = (lost.error or "it raised, died or hung, and restarted").strip().splitlines()[-1]
+        last_line = (
+            (lost.error or "it raised, died or hung, and restarted").strip().splitlines()[-1]
+        )
         cause = f"island {lost.name} failed: {last_line}"
     return Trial(*names, seed=series.seed(number), front=no_front(series.instance), error=cause)

@@ -2,6 +2,10 @@ import os
 import subprocess
 import sys
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 RUN_AFTER_WARMING_UP = """
 import sys
 import mqap

@@ -29,7 +29,7 @@ def book(workdir):
     [
         (
             {
-                "Moving": [
+                "Moving costs": [
                     ["department", "cost", "refit"],
                     *([one, 1, 9] for one in ("Art", "Lab", "Gym")),
                 ]

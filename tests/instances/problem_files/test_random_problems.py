@@ -12,6 +12,8 @@ from support.places import ROOT
 from support.planners import Plan, by_name, check_read_right, write_files
 from support.problems import nondominated
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("seed", range(25))
 def test_the_default_algorithm_finds_the_true_front(tmp_path, seed):

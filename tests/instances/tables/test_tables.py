@@ -139,9 +139,9 @@ def test_other_tables_settle_whether_numbers_are_names(flows_of):
 def test_what_is_skipped_or_doubtful_is_said(flows_of):
     reading = flows_of("Week 12\nfrom,to,trips,by\na,b,1,Jo\nb,a,2,Al\nTotal,,4\n")
     assert [line for line in reading.understood if "Skipped" in line] == [
+        "  Skipped f.csv: the column 'by'",
         "  Skipped f.csv, line 1: the title 'Week 12'",
         "  Skipped f.csv, line 5: the totals 'Total'",
-        "  Skipped f.csv: the column 'by'",
     ]
     assert "(cell C5): the total is '4', but the cells add up to 3." in reading.warnings[0]
 
