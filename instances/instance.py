@@ -76,11 +76,12 @@ class Instance:
             np.ones((n, places), np.bool_) if allowed is None else allowed, "allowed", (n, places)
         )
         self.maximize: Flags = checks.as_flags(
-            [maximize] * m if isinstance(maximize, bool) else maximize, "maximize", (m,)
+            [maximize] * m if isinstance(maximize, bool | np.bool_) else maximize, "maximize", (m,)
         )
         self.objectives = checks.as_names(objectives, "objectives", m, "cost_")
         self.facilities = checks.as_names(facilities, "facilities", n, "facility_")
         self.locations = checks.as_names(locations, "locations", places)
+        labels.check_positions(current, locations)
         checks.check_distinct(self.objectives + self.facilities, "objectives and facilities")
         checks.check_placeable(self.allowed, self.facilities, self.locations)
         self.current: Integers | None = checks.as_current(current, n, places)

@@ -1,6 +1,6 @@
 """The labels of data frames that are given as arrays, where only their order counts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from mqap.instances.errors import InputError
@@ -15,9 +15,12 @@ def agreed(
         for what, (value, *axes) in arguments.items()
         for labels in _labels(value, axes)
     ]
+    # Labels 0, 1, 2 are no names, but they still tell an order, beside 2, 0, 1.
+    if not any(_is_shuffled_count(labels) for _, labels in found):
+        found = [(what, labels) for what, labels in found if labels != _count(labels)]
     if not found:
         return names
-    given = list(map(str, names)) if isinstance(names, Sequence) else []
+    given = list(map(str, names)) if isinstance(names, Collection) else []
     origin, first = ("the names", given) if sorted(given) == sorted(found[0][1]) else found[0]
     for what, labels in found:
         for own, other in zip(labels, first, strict=False):
@@ -32,6 +35,26 @@ def agreed(
 def _labels(value: Any, axes: Sequence[int]) -> Iterator[list[str]]:
     for table in value if isinstance(value, list | tuple) else [value]:
         own = getattr(table, "axes", ())
-        for labels in (list(own[axis]) for axis in axes if axis < len(own)):
-            if labels != list(range(len(labels))):
-                yield list(map(str, labels))
+        yield from (list(map(str, own[axis])) for axis in axes if axis < len(own))
+
+
+def _count(labels: list[str]) -> list[str]:
+    return list(map(str, range(len(labels))))
+
+
+def _is_shuffled_count(labels: list[str]) -> bool:
+    return labels != _count(labels) and set(labels) == set(_count(labels))
+
+
+def check_positions(current: Any, locations: Sequence[str] | None) -> None:
+    """A series beside numbered locations may hold their labels, where positions belong."""
+    numbered = [str(name) for name in (() if locations is None else locations)]
+    if (
+        hasattr(current, "axes")
+        and any(map(str.isdecimal, numbered))
+        and numbered != _count(numbered)
+    ):
+        raise InputError(
+            "current: its numbers may be positions or the locations' labels. Give an array of "
+            "positions from 0, or let mqap.load({...}) match them by name."
+        )

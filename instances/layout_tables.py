@@ -15,7 +15,9 @@ from mqap.instances.tables.names import Roster, key, listed, nearest
 from mqap.instances.tables.records import Records
 from mqap.instances.tables.table import MOST_TITLE_ROWS, Row, Table, quoted
 from mqap.instances.text import NUMBER, number_text
+from mqap.instances.today import NO_LOCATION
 
+_COUNTERS = ("no", "nr", "id", "index", "row")
 _PICKED = {"facility", "location", "layout"}  # in the header that `mqap pick` writes
 
 
@@ -103,20 +105,36 @@ def _layout(table: Table, row: Row, columns: list[int], locations: Roster) -> li
 
 def _side_by_side(table: Table, facilities: Roster, locations: Roster) -> LayoutFile | None:
     """A header, a row for each facility, and a column for each of several layouts."""
-    header, *rows = table.content[-len(facilities) - 1 :]
-    first, *others = header.filled
+    content = table.content
+    first = content[-1].filled[0]
+    rows = [row for row in content if facilities.find(row.text(first)) is not None]
     order = [facilities.find(row.text(first)) for row in rows]
-    if set(order) != set(range(len(facilities))) or facilities.find(header.text(first)) is not None:
+    if len(set(order)) != len(rows) or len(rows) != len(facilities) or rows[0] is content[0]:
         return None
-    found = {at: [locations.find(row.text(at)) for row in rows] for at in others}
-    whole = {at: one for at, one in found.items() if len(set(one) - {None}) == len(rows)}
-    if len(whole) < 2 or set(header.cells) >= _PICKED:
+    header = content[content.index(rows[0]) - 1]
+    titles = {at: key(header.text(at)) for at in header.filled if at > first}
+    columns = [
+        at
+        for at in titles
+        if 2 * sum(locations.find(row.text(at)) is not None for row in rows) > len(rows)
+        and titles[at] not in _COUNTERS
+        and NO_LOCATION not in [row[at] for row in rows]
+    ]
+    if len(columns) < 2 or "location" in titles.values() or set(content[: -len(rows)]) & set(rows):
         return None
-    layouts = np.array(list(whole.values()))[:, np.argsort(np.array(order))]
-    note = (
-        f"A layout is read from each of the columns {listed([quoted(header[at]) for at in whole])}."
-    )
-    return LayoutFile(layouts, None, [header.number] * len(whole), [note])
+    table.skip(content[: content.index(header)], "the title")
+    if others := [quoted(header[at]) for at in titles if at not in columns]:
+        table.skipped.insert(0, f"{table.source}: the columns {listed(others)}")
+    layouts = [
+        as_layout(
+            [Assignment(table.name(row, first), table.name(row, at)) for row in rows], locations
+        )
+        for at in columns
+    ]
+    used = listed([quoted(header[at]) for at in columns])
+    note = f"A layout is read from each of the columns {used}."
+    ordered = np.array(layouts)[:, np.argsort(np.array(order))]
+    return LayoutFile(ordered, None, [header.number] * len(columns), [note])
 
 
 def _of_assignments(

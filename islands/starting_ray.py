@@ -52,7 +52,10 @@ def connection(address: str | None, workers: int) -> Iterator[bool]:
     """Gives whether the Ray is our own. One that was running is left running."""
     with ExitStack() as stack:
         # A process has one Ray, which ends with the thread that started it. So threads take turns.
-        stack.enter_context(_turn)
+        if not _turn.acquire(blocking=False):
+            logging.getLogger("mqap").warning("Waiting for another run in this process to end.")
+            _turn.acquire()
+        stack.callback(_turn.release)
         logging.getLogger("ray.widgets.util").setLevel(logging.ERROR)  # advice, in notebooks
         if is_running():
             stack.close()

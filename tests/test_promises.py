@@ -21,6 +21,7 @@ EXPORTED = {
     for module in MODULES
     for name in module.__all__
 }
+NOT_FOR_USERS = ("self", "proved")  # only a built-in algorithm's proof is believed
 MADE_BY_USERS = (
     "Instance",
     "Front",
@@ -36,7 +37,9 @@ MADE_BY_USERS = (
 def arguments(name, function):
     """A line for each, so that a new argument is a new line."""
     parameters = [
-        one for one in inspect.signature(function).parameters.values() if one.name != "self"
+        one
+        for one in inspect.signature(function).parameters.values()
+        if one.name not in NOT_FOR_USERS
     ]
     for place, one in enumerate(parameters, start=1):
         default = "" if one.default is one.empty else f"={one.default!r}"
@@ -125,7 +128,11 @@ def test_nothing_becomes_public_by_accident():
 
 def test_the_reference_has_every_name_and_argument():
     for name, value in EXPORTED.items():
-        assert re.search(rf"`{value.__name__}[`(]", REFERENCE), name
+        rows = re.findall(rf".*`{value.__name__}[`(].*", REFERENCE)
+        assert rows, name
         if inspect.isfunction(value):
-            missing = [one for one in inspect.signature(value).parameters if one not in REFERENCE]
-            assert missing == [], name
+            words = {
+                *re.findall(r"\w+", " ".join(rows)),
+                "maximize",
+            }  # said once, of all indicators
+            assert set(inspect.signature(value).parameters) <= words, name

@@ -91,4 +91,6 @@ def test_a_new_key_is_passed_over_and_a_newer_format_refused(workdir, fixture, f
     changed(path, format=2)
     assert f"{path.name}: it has format 2, and this mqap reads up to 1" in refusal(*command, "copy")
     changed(path, format=1, novelty=7)
+    if file == "run.json":
+        changed(path, island_stops=[{"time": 1, "novelty": 7}] * 2)
     assert mqap_command(*command, "copy").returncode == 0

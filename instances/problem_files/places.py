@@ -12,7 +12,7 @@ from mqap.instances.scaling import rounded_like
 from mqap.instances.tables.names import Roster, listed
 from mqap.instances.tables.pairs import Pairs
 from mqap.instances.tables.records import LOCATION, Records, header_in
-from mqap.instances.tables.table import MERGED, Name, Row, Table, quoted
+from mqap.instances.tables.table import Name, Row, Table, quoted
 from mqap.instances.tables.totals import is_total
 from mqap.instances.tables.values import Numbers, is_blank
 
@@ -143,7 +143,7 @@ def _floor_column(records: Records) -> int | None:
             records.header,
         )
     for row in records.rows if found else ():
-        if not (is_blank(cell := row[found[0]]) or _NUMBERS.accepts(cell) or MERGED in str(cell)):
+        if not (is_blank(cell := row[found[0]]) or _NUMBERS.accepts(cell)):
             message = f"{quoted(cell)} is no number. Count the floors, with 0 for the ground floor."
             raise records.table.error(message, row, found[0])
     return records.take(found[0]) if found else None

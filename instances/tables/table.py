@@ -15,7 +15,6 @@ Cell: TypeAlias = str | float
 MOST_CELLS = 20_000_000
 MOST_TITLE_ROWS = 30
 _MOST_NOTES = 8
-MERGED = " (merged)"  # after a value that covers other cells of its table
 
 COMMENT = re.compile(r"# +[^\d ]")  # but "# 1" is a name
 _UNIT = re.compile(r"\(\D+\)|\[\D+\]|:?-+:?|[mck]?m|ft|kg|min|[%$€£]|EUR|USD|GBP|per \w+")
@@ -54,6 +53,7 @@ class Table:
     in_memory: bool = False
     doubts_points: bool = False  # 1.234 may be over a thousand here
     decimal: str | None = None  # "point" or "comma", if the user has said which
+    merged: dict[Cell, set[str]] = field(default_factory=dict)  # where each covers other cells
     skipped: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

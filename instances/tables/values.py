@@ -12,7 +12,7 @@ from mqap.instances.arrays import Floats
 from mqap.instances.errors import InputError
 from mqap.instances.scaling import EXACT_LIMIT
 from mqap.instances.tables.names import key
-from mqap.instances.tables.table import MERGED, Cell, Table, quoted, text_of
+from mqap.instances.tables.table import Cell, Table, quoted, text_of
 from mqap.instances.text import number_text
 
 Where: TypeAlias = Callable[[int, int], str]
@@ -22,7 +22,6 @@ _PLAIN |= dict.fromkeys([*range(0x2010, 0x2016), 0x2212], "-")
 _CURRENCY = re.compile(r"[$€£¥₹]")
 _DIAGONAL_MARKS = {"x", "xx", "xxx", "\u00d7", "*", "/", "\\", ".", "·", "n/a", "na", "nan"}
 _LONGEST = 60
-_IS_MERGED = "stands for several cells. Unmerge them, and give each its own value."
 
 
 def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -89,6 +88,17 @@ class _Region(NamedTuple):
     def error(self, cell: Cell, message: str) -> InputError:
         return InputError(f"{self.place_of(cell)}: {quoted(cell)} {message}")
 
+    def check_not_merged(self, table: Table) -> None:
+        """Such a value may mean each of its cells, or all of them together."""
+        for row, cells in enumerate(self.cells if table.merged else ()):
+            for column, cell in enumerate(cells):
+                places = table.merged.get(cell)
+                if places and not is_blank(cell) and (where := self.where(row, column)) in places:
+                    raise InputError(
+                        f"{where}: {quoted(cell)} is merged over several cells. Unmerge them, and "
+                        "give each its own value."
+                    )
+
     def as_array(self, meaning: Mapping[Cell, float]) -> Floats:
         rows = [[meaning.get(cell, math.nan) for cell in row] for row in self.cells]
         return np.array(rows, np.float64, ndmin=2)
@@ -102,6 +112,7 @@ class Numbers:
 
     def read(self, cells: list[list[Cell]], table: Table, where: Where) -> Floats:
         region = _Region(cells, where)
+        region.check_not_merged(table)
         found = {cell: readings(cell) for cell in region.distinct() if not is_blank(cell)}
         for cell, values in found.items():
             if not values or min(map(abs, values.values())) >= EXACT_LIMIT:
@@ -121,11 +132,10 @@ class Ratings:
 
     def read(self, cells: list[list[Cell]], table: Table, where: Where) -> Floats:
         region, meaning = _Region(cells, where), {}
+        region.check_not_merged(table)
         for cell in region.distinct():
             if self.accepts(cell):
                 meaning[cell] = self._scale[key(text_of(cell))]
-            elif text_of(cell).endswith(MERGED):
-                raise region.error(cell, _IS_MERGED)
             elif not is_blank(cell):
                 raise region.error(
                     cell, f"is not on the scale, which has {self._letters}. Correct it, or add it."
@@ -134,8 +144,6 @@ class Ratings:
 
 
 def _why_not_a_number(text: str) -> str:
-    if text.endswith(MERGED):
-        return _IS_MERGED
     if text.startswith("="):
         return "is a formula without a result. Recalculate the file in a spreadsheet, and save it."
     if text.startswith("#"):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mqap.instances.errors import InputError, unknown
 from mqap.instances.tables.names import key
-from mqap.instances.tables.table import MERGED, Cell, Row, Table, cell_address, text_of
+from mqap.instances.tables.table import Cell, Row, Table, cell_address
 from mqap.instances.tables.workbook_xml import Merge, checked_copy
 
 _REMARKS = ("notes", "readme", "about", "help", "instructions")
@@ -48,8 +48,10 @@ class Workbook:
 
         rows = [Row(number, list(map(_cell, row))) for number, row in enumerate(grid, start=1)]
         merges = found.merged_cell_ranges or self._ods_merges.get(self.names.index(sheet), [])
-        _mark_merged(rows, merges)
-        return Table(source, rows, locate, doubts_points=True)
+        table = Table(source, rows, locate, doubts_points=True)
+        for row, column in _covering(rows, merges):
+            table.merged.setdefault(row[column], set()).add(table.where(row, column))
+        return table
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -70,17 +72,14 @@ def is_remark(sheet: str) -> bool:
     return key(sheet) in _REMARKS or sheet.startswith(("_", "#"))
 
 
-def _mark_merged(rows: list[Row], merges: list[Merge]) -> None:
-    """A value over several cells of a table may mean each, or all together, so it is refused."""
+def _covering(rows: list[Row], merges: list[Merge]) -> Iterator[tuple[Row, int]]:
+    """The merged cells that reach into a row or a column which has other content."""
     columns = {column for row in rows for column in row.filled} if merges else set()
     for (top, left), (bottom, right) in merges:
-        cells = rows[top].cells if top < len(rows) else []
-        value = cells[left] if left < len(cells) else ""
-        hides_a_cell = any(row.filled for row in rows[top + 1 : bottom + 1]) or any(
-            left < column <= right for column in columns
-        )
-        if hides_a_cell and (isinstance(value, float) or len(value) == 1):  # a rating is a letter
-            cells[left] = text_of(value) + MERGED
+        below = any(row.filled for row in rows[top + 1 : bottom + 1])
+        beside = any(left < column <= right for column in columns)
+        if (below or beside) and top < len(rows) and rows[top][left] != "":
+            yield rows[top], left
 
 
 def _cell(value: object) -> Cell:

@@ -171,7 +171,8 @@ def read_record(folder: Path) -> Record:
     with stored.reading(folder / RECORD, "the record of an mqap run"):
         record = json.loads((folder / RECORD).read_bytes())
         stored.check_format(record["format"], FORMAT)
-        return Record.model_validate(record | {"checksum": record["instance"]["checksum"]})
+        checksum = {"checksum": record["instance"]["checksum"]}
+        return Record.model_validate(record | checksum, extra="ignore")
 
 
 def read_instance(folder: Path, record: Record) -> Instance:

@@ -46,7 +46,7 @@ def solve(
 ) -> Result:
     """Search for the best trade-offs. Arguments override `config`, which overrides the defaults.
 
-    Ctrl-C ends the search and stores it. The KeyboardInterrupt has the front so far as `result`.
+    Ctrl-C during the search stores it, and raises a KeyboardInterrupt that has it as `result`.
 
     Args:
         instance: An instance, or what `load` takes.

@@ -115,6 +115,12 @@ def test_data_frames_give_their_names_and_must_agree_in_order():
         {"flows": flows[["b", "a"]]},
         {"flows": [flows, flows.loc[["b", "a"], ["b", "a"]]]},
         {"facilities": ["b", "a"]},
+        {"facilities": np.array(["b", "a"])},
+        {"flows": pd.DataFrame(flows.to_numpy())[[1, 0]]},
+        {
+            "distances": pd.DataFrame(distances.to_numpy(), [1, 2], [1, 2]),
+            "current": pd.Series([1, 0]),
+        },
         {"linear": pd.DataFrame([[1, 2], [3, 4]], index=["a", "b"], columns=["y", "x"])},
         {"current": pd.Series({"b": 0, "a": 1})},
     ):

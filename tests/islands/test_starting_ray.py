@@ -121,7 +121,8 @@ def test_two_threads_can_solve(workdir, user):
     run = subprocess.run(
         [sys.executable, "-c", TWO_THREADS], env=no_stray_start, capture_output=True, text=True
     )
-    assert (run.stdout.split(), run.stderr) == (["15", "15"], "")
+    assert run.stdout.split() == ["15", "15"]
+    assert run.stderr == "Waiting for another run in this process to end.\n"
 
 
 def test_nothing_is_asked_of_a_ray_that_was_shut_down(monkeypatch):

@@ -173,7 +173,7 @@ def _cautions(findings: Findings) -> list[str]:
     if rested := sum((one.rested for one in scores), Counter[str]()):
         cautions.append(
             f"{_listed(list(rested))} came to rest before the limit, in "
-            f"{counted(rested.total(), 'trial')}. The parameter restarts makes a search go on."
+            f"{counted(rested.total(), 'trial')}. Some algorithms take restarts, to go on."
         )
     if thinned := sum(one.thinned for one in scores):
         cautions.append(f"The front grew too large and was thinned in {counted(thinned, 'trial')}.")

@@ -73,6 +73,11 @@ def test_each_column_of_rooms_is_a_layout(book, workdir):
     assert rows == ["80,G1,G3,G2", "80,G1,G2,G4"]
 
 
+def test_a_faulty_column_of_rooms_is_not_dropped(book, workdir):
+    (workdir / "mine.csv").write_text("Team,A,B,C\nGym,G2,G4,G1\nArt,G2,G1,G2\nLab,G3,G2,G3\n")
+    assert "(cell B3): 'G2' is taken twice" in refusal("evaluate", book({}), "mine.csv")
+
+
 def test_picked_layouts_are_read_back_and_their_costs_checked(book, workdir):
     mqap.solve(book({}), islands=1, generations=5, out="run")
     best = mqap_command("evaluate", "school.xlsx", "run").stdout.splitlines()[1]

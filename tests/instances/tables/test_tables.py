@@ -235,11 +235,27 @@ def test_a_merged_number_is_refused_if_it_covers_a_cell_of_the_table(
     rows = [[None, "a", "b", "c"], ["a", None, 77], ["b", 1], ["c", 2]]
     write_workbook(workdir / name, {"s": rows})
     rewrite(workdir / name, old, new)
-    with pytest.raises(mqap.InputError, match=r"C2: '77 \(merged\)' stands for several cells"):
+    with pytest.raises(mqap.InputError, match=r"C2: '77' is merged over several cells"):
         flows_of(None, name)
     write_workbook(workdir / name, {"s": [row[:3] for row in rows[:3]]})
     rewrite(workdir / name, old, new)
     assert flows_of(None, name).instance.flows.tolist() == [[[0, 77], [1, 0]]]
+
+
+def test_a_merged_name_stays_itself_and_merged_text_is_no_number(flows_of, workdir):
+    def flows_with(amount_cells):
+        with xlsxwriter.Workbook(workdir / "f.xlsx") as book:
+            sheet = book.add_worksheet()
+            for number, row in enumerate([["from", "x", "to", "trips"], [None, None, "B"]]):
+                sheet.write_row(number, 0, row)
+            sheet.merge_range("A2:B2", "A")
+            sheet.write_row(2, 0, ["B", None, "A"])
+            sheet.merge_range(amount_cells, "1,5")
+        return flows_of(None, "f.xlsx").instance
+
+    assert flows_with("D2:E2").facilities == ("A", "B")
+    with pytest.raises(mqap.InputError, match="D2: '1,5' is merged"):
+        flows_with("D2:D3")
 
 
 def test_a_date_is_no_number_and_text_is_no_workbook(flows_of, workdir):
