@@ -43,18 +43,15 @@ def lockstep(pool: RayPool) -> None:
 
 @dataclass(frozen=True)
 class Tapped:
-    """Writes down the size of each call's arguments and of the news, in whichever process."""
+    """Writes down the size of each call's arguments, in whichever process."""
 
     handle: Handle
     log: Path
 
     def call(self, method: str, *arguments: Any) -> Future[Any]:
-        future = self.handle.call(method, *arguments)
-        if method == "news":
-            future.add_done_callback(lambda news: self._write(method, news.result()))
-        elif method in ("deliver", "report"):
+        if method in ("deliver", "report"):
             self._write(method, arguments)
-        return future
+        return self.handle.call(method, *arguments)
 
     def _write(self, method: str, content: object) -> None:
         with suppress(OSError), self.log.open("a") as log:
