@@ -60,7 +60,7 @@ def use(venv, work):
     mixed = mqap("solve Gar60-2fl-1uni --config mixed.yaml --time 1")
     assert "Annealer" in mixed, mixed
     assert "Warning" not in mixed, mixed
-    assert "Compiling" not in mixed, mixed
+    assert list((work / ".cache").rglob("*.nbi")), "the kernels were not cached"
 
 
 if __name__ == "__main__":
