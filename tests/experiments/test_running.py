@@ -18,6 +18,8 @@ from mqap.experiments.forecast import Forecast
 
 from support.commands import MQAP, mqap_command, refusal
 
+pytestmark = pytest.mark.slow
+
 STUDY = {
     "instances": ["KC10-2fl-1rl"],
     "setups": {"a": {"algorithm": "nsga2", "islands": 1}},
@@ -26,8 +28,6 @@ STUDY = {
 }
 FRAGILE = """
 from mqap.algorithms.nsga2 import Nsga2
-
-pytestmark = pytest.mark.slow
 
 SEEN = set()
 
