@@ -4,6 +4,9 @@ BIN := $(VENV)/bin
 READY := $(VENV)/ready
 LINKS := $(addprefix src/mqap/,algorithms instances islands topologies)
 
+# Tests start hundreds of processes, and each would compile the sources anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test quick test-lowest test-install lint format setup bench
 
 demo: setup

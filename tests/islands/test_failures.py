@@ -31,7 +31,9 @@ class Saboteur:
                 kill_actor(victim)
         elif self.at_death:
             return [island.restarts for island in progress.islands] == self.restarts and all(
-                now.state == "searching" and now.generations > then.generations + 30
+                now.state == "searching"
+                and now.generations > then.generations + 30
+                and now.received > then.received  # it is wired in again
                 for now, then in zip(progress.islands, self.at_death.islands, strict=True)
             )
         return False
@@ -53,8 +55,6 @@ def test_the_dead_come_back_and_nothing_is_lost(pool, tmp_path, victims, mode):
     assert uncovered(result.front.costs, earlier) == 0
     qualities = [progress.quality for progress in saboteur.seen]
     assert qualities == sorted(qualities)
-    for now, then in zip(result.islands, saboteur.at_death.islands, strict=True):
-        assert now.received > then.received  # it is wired in again
     assert "restarted" in (tmp_path / "run.log").read_text()
 
 

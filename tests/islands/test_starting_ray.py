@@ -146,7 +146,8 @@ def test_a_cluster_is_joined_by_its_address(ray_home, workdir):
     token = {"RAY_AUTH_TOKEN_PATH": str(ray_home / ".ray" / "auth_token")}
     address, jobs = ray.get_runtime_context().gcs_address, len(ray._private.state.jobs())
     run = in_new_process(*QUICK, "--address", address, "--quiet", env=os.environ | token)
-    assert (run.returncode, run.stderr) == (0, "")
+    assert run.returncode == 0
+    assert re.fullmatch(r"(Waiting for the cluster .*\n)?", run.stderr)  # on a busy machine
     assert "Front: 58 layouts" in run.stdout
     assert len(ray._private.state.jobs()) == jobs + 1
 
